@@ -1,0 +1,136 @@
+//! The board's `[backlight]` table: what dims the lamps, held against the panel's inverter.
+
+use std::time::Duration;
+
+use super::hold_against;
+use crate::diagnostic::Located;
+use crate::dimming::{Curve, Dimming, Filter};
+use crate::spec::{DimmingInput, Frequency, Voltage};
+use crate::table::{Field, Result, Table};
+use crate::{Diagnostic, Panel};
+
+/// A method call waits for its fade, so a fade must end well inside D-Bus's 25 s timeout.
+pub const MAX_FADE_MS: u32 = 10_000;
+const DEFAULT_FREQUENCY_HZ: f64 = 200.0;
+/// Few CCFL inverters keep their lamps lit below this.
+const BOARD_INVERTER_LEAST_DUTY_PERCENT: f64 = 20.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Output {
+    Pwm {
+        chip: Located<String>,
+        channel: u32,
+        active_low: bool,
+    },
+    /// A device under /sys/class/backlight.
+    Class(Located<String>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Backlight {
+    /// `None` on a board that cannot dim.
+    pub output: Option<Output>,
+    pub dimming: Dimming,
+    /// The brightness until a user chooses one.
+    pub brightness: u32,
+    /// The fade of a request that names none.
+    pub fade: Duration,
+}
+
+impl Backlight {
+    pub(super) fn read(
+        table: Table,
+        panel: &Panel,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
+        let table = table.only(&[
+            &["pwm", "device", "dimming", "frequency_hz", "min_duty_percent", "full_scale_v"],
+            &["curve", "brightness", "fade_ms"],
+            &Voltage::KEYS,
+        ])?;
+        let output = match (table.get("pwm"), table.get("device")) {
+            (Some(_), Some(device)) => return Err(device.error("give `pwm` or `device`, not both")),
+            (Some(pwm), None) => Some(read_pwm(&pwm)?),
+            (None, Some(device)) => Some(Output::Class(device.located_text()?)),
+            (None, None) => None,
+        };
+        Ok(Self {
+            output,
+            dimming: read_dimming(&table, panel, warnings)?,
+            brightness: table.whole("brightness", 0..=100)?.unwrap_or(100),
+            fade: Duration::from_millis(
+                table.whole("fade_ms", 0..=MAX_FADE_MS)?.unwrap_or(0).into(),
+            ),
+        })
+    }
+}
+
+fn read_pwm(field: &Field) -> Result<Output> {
+    let table = field.table()?.only(&[&["chip", "channel", "active_low"]])?;
+    Ok(Output::Pwm {
+        chip: table.need("chip")?.located_text()?,
+        channel: table.whole("channel", 0..=1023)?.unwrap_or(0),
+        active_low: table.flag("active_low")?,
+    })
+}
+
+fn read_dimming(table: &Table, panel: &Panel, warnings: &mut Vec<Diagnostic>) -> Result<Dimming> {
+    let inputs = &panel.backlight.dimming;
+    let names: Vec<(&str, usize)> =
+        inputs.iter().map(|input| input.name.as_str()).zip(0..).collect();
+    let index =
+        if inputs.is_empty() { None } else { Some(table.choice("dimming", &names)?.unwrap_or(0)) };
+    let input = index.map(|index| &inputs[index]);
+
+    let rated = input.map(|input| &input.duty_percent);
+    let rated_least = rated.map_or(BOARD_INVERTER_LEAST_DUTY_PERCENT, |limit| limit.lowest());
+    let most = rated.map_or(100.0, |limit| limit.highest());
+    let mut least = rated_least;
+    if let Some(field) = table.get("min_duty_percent") {
+        least = field.number(0.1..=most.max(0.1))?;
+        if let Some(limit) = rated {
+            hold_against(limit, least, &field, panel, warnings)?;
+        }
+    }
+
+    let board_hz = table.number("frequency_hz", 1.0..=1e6)?;
+    let frequency_hz = match input.map(|input| &input.frequency_hz) {
+        Some(Frequency::FrameRate) => None,
+        Some(Frequency::Within(limit)) => {
+            Some(board_hz.filter(|hz| limit.holds(*hz)).unwrap_or(limit.typical()))
+        }
+        Some(Frequency::Any) | None => Some(board_hz.unwrap_or(DEFAULT_FREQUENCY_HZ)),
+    };
+    let curves = [("perceptual", Curve::Perceptual), ("linear", Curve::Linear)];
+    let dimmest_percent = if input.is_some() { rated_least } else { least };
+    Ok(Dimming {
+        input: index,
+        curve: table.choice("curve", &curves)?.unwrap_or(Curve::Perceptual),
+        least_duty: least.min(most) / 100.0,
+        most_duty: most / 100.0,
+        frequency_hz,
+        filter: read_filter(table, input, dimmest_percent / 100.0, warnings)?,
+    })
+}
+
+fn read_filter(
+    table: &Table,
+    input: Option<&DimmingInput>,
+    dimmest_duty: f64,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<Filter>> {
+    let board_voltage = Voltage::read(table)?;
+    let Some(voltage) = input.map_or(board_voltage, |input| input.voltage) else {
+        return Ok(None);
+    };
+    let needed_v = voltage.dimmest_v.max(voltage.brightest_v);
+    let full_scale_v = table.number("full_scale_v", 0.1..=50.0)?.unwrap_or(needed_v);
+    if full_scale_v < needed_v {
+        let message = format!(
+            "the filter reaches {full_scale_v} V and the input {needed_v} V, so part of the range is out of reach"
+        );
+        warnings.push(table.error_at("full_scale_v", message));
+    }
+    Ok(Some(Filter { voltage, dimmest_duty, full_scale_v }))
+}

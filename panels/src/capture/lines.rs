@@ -1,0 +1,139 @@
+//! A stream as lines of bounded length, whatever its line ends and its Unicode form.
+
+use std::io::Read;
+use std::ops::Range;
+
+const CHUNK_BYTES: u64 = 64 * 1024;
+const LONGEST_LINE_BYTES: usize = 256 * 1024;
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Bytes,
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+pub(super) struct Lines<'a> {
+    source: &'a mut dyn Read,
+    /// `None` until the first chunk has told it.
+    encoding: Option<Encoding>,
+    buffer: Vec<u8>,
+    line: Range<usize>,
+    unread_from: usize,
+    after_return: bool,
+    repeat: bool,
+    count: u64,
+    blameless: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(source: &'a mut dyn Read) -> Self {
+        Self {
+            source,
+            encoding: None,
+            buffer: Vec::new(),
+            line: 0..0,
+            unread_from: 0,
+            after_return: false,
+            repeat: false,
+            count: 0,
+            blameless: false,
+        }
+    }
+
+    /// The line that an error is about, counted from 1.
+    pub fn number(&self) -> Option<u64> {
+        (!self.blameless && self.count > 0).then_some(self.count)
+    }
+
+    /// The error that follows is about the whole capture.
+    pub fn blame_none(&mut self) {
+        self.blameless = true;
+    }
+
+    /// Makes [`Self::next`] give the same line once more.
+    pub fn put_back(&mut self) {
+        self.repeat = true;
+    }
+
+    /// The next line that is not blank.
+    pub fn next(&mut self) -> Result<Option<&[u8]>, String> {
+        while !std::mem::take(&mut self.repeat) {
+            if !self.advance()? {
+                self.blame_none();
+                return Ok(None);
+            }
+            self.repeat = !self.buffer[self.line.clone()].trim_ascii().is_empty();
+        }
+        Ok(Some(&self.buffer[self.line.clone()]))
+    }
+
+    fn advance(&mut self) -> Result<bool, String> {
+        loop {
+            let unread = &self.buffer[self.unread_from..];
+            // DOS editors end a file with Ctrl-Z.
+            if let Some(length) = unread.iter().position(|b| matches!(b, b'\n' | b'\r' | 0x1a)) {
+                let ends_a_pair = self.after_return && length == 0 && unread[0] == b'\n';
+                self.after_return = unread[length] == b'\r';
+                self.count += u64::from(!ends_a_pair);
+                self.line = self.unread_from..self.unread_from + length;
+                self.unread_from += length + 1;
+                return Ok(true);
+            }
+            if unread.len() > LONGEST_LINE_BYTES {
+                self.count += 1;
+                return Err(format!("the line is over {} KiB long", LONGEST_LINE_BYTES / 1024));
+            }
+            self.buffer.drain(..std::mem::take(&mut self.unread_from));
+            if !self.fill().inspect_err(|_| self.blame_none())? {
+                if self.buffer.is_empty() {
+                    return Ok(false);
+                }
+                self.buffer.push(b'\n');
+            }
+        }
+    }
+
+    /// Adds a chunk to the buffer, unless the stream has ended.
+    fn fill(&mut self) -> Result<bool, String> {
+        let mut chunk = Vec::with_capacity(CHUNK_BYTES as usize);
+        let read = self.source.take(CHUNK_BYTES).read_to_end(&mut chunk);
+        read.map_err(|error| format!("cannot read it: {error}"))?;
+        let (encoding, text) = match self.encoding {
+            Some(encoding) => (encoding, &chunk[..]),
+            None => detect(&chunk)?,
+        };
+        self.encoding = Some(encoding);
+        match encoding {
+            Encoding::Bytes => self.buffer.extend_from_slice(text),
+            Encoding::Utf16(unit) => {
+                let (pairs, []) = text.as_chunks() else {
+                    return Err("it is UTF-16 but cut short; save it again as UTF-8".to_owned());
+                };
+                let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+                self.buffer.extend(String::from_utf16_lossy(&units).bytes());
+            }
+        }
+        Ok(!chunk.is_empty())
+    }
+}
+
+/// The encoding, and the text after the byte-order mark.
+fn detect(start: &[u8]) -> Result<(Encoding, &[u8]), &'static str> {
+    let [little, big] = [Encoding::Utf16(u16::from_le_bytes), Encoding::Utf16(u16::from_be_bytes)];
+    Ok(match start {
+        [b'P', b'K', 3, 4, ..] => {
+            return Err("it is a zip file, as .sr and .sal sessions are; export VCD or CSV");
+        }
+        [0x1f, 0x8b, ..] => return Err("it is compressed; pipe it through zcat, and name it -"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err("it is UTF-32; save it as UTF-8");
+        }
+        [0xef, 0xbb, 0xbf, text @ ..] => (Encoding::Bytes, text),
+        [0xff, 0xfe, text @ ..] => (little, text),
+        [0xfe, 0xff, text @ ..] => (big, text),
+        [1..=0x7f, 0, _, 0, ..] => (little, start),
+        [0, 1..=0x7f, 0, _, ..] => (big, start),
+        _ if start.contains(&0) => return Err("it is not text; export VCD or CSV"),
+        _ => (Encoding::Bytes, start),
+    })
+}

@@ -1,0 +1,28 @@
+//! Modelines for xorg.conf and `xrandr --newmode`.
+
+use super::{Exported, Subject, remarks_on};
+
+pub(super) fn write(subject: &Subject) -> Exported {
+    let sign = |positive| if positive { '+' } else { '-' };
+    let mut text = format!("# {}, the preferred mode first\n", subject.panel.id);
+    for mode in subject.solutions.iter().map(|solution| solution.mode) {
+        text += &format!(
+            "Modeline \"{}\" {}.{:03}  {} {} {} {}  {} {} {} {}  {}hsync {}vsync\n",
+            mode.name(),
+            mode.clock_khz / 1000,
+            mode.clock_khz % 1000,
+            mode.hdisplay,
+            mode.hsync_start,
+            mode.hsync_end,
+            mode.htotal,
+            mode.vdisplay,
+            mode.vsync_start,
+            mode.vsync_end,
+            mode.vtotal,
+            sign(mode.hsync_positive),
+            sign(mode.vsync_positive),
+        );
+    }
+    let remarks = subject.solutions.iter().flat_map(remarks_on).collect();
+    Exported { bytes: text.into_bytes(), remarks }
+}

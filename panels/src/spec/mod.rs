@@ -1,0 +1,86 @@
+//! What a panel file says. docs/panel-file.md describes the format.
+
+mod backlight;
+mod pins;
+mod rows;
+mod screen;
+mod sequence;
+mod timing;
+
+use serde::Serialize;
+
+pub use backlight::{Backlight, DeepDimming, DimmingInput, Frequency, LampStatus, Voltage};
+pub use pins::{Follows, Pin, PinLevels};
+pub use screen::{Colours, DataMapping, Screen};
+pub use sequence::{Rails, Sequence, Span};
+pub(crate) use timing::LEVELS;
+pub use timing::{Axis, Band, Caution, MAX_TOTAL, Porches, Timing};
+
+use crate::table::{self, Field};
+use crate::text::quoted;
+use crate::{Diagnostic, Source};
+
+/// The pins that belong to every panel, and that no panel file may define.
+pub const SUPPLY_PINS: [&str; 4] = ["VCC", "VBL", "BLON", "POWER_GOOD"];
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Panel {
+    pub id: String,
+    pub maker: String,
+    pub model: String,
+    pub datasheet: String,
+    pub notes: Vec<String>,
+    pub screen: Screen,
+    pub timing: Timing,
+    pub sequence: Sequence,
+    pub pins: Vec<Pin>,
+    pub backlight: Backlight,
+    #[serde(skip)]
+    pub source: Source,
+}
+
+impl Panel {
+    pub fn parse(source: Source) -> Result<Self, Diagnostic> {
+        table::with_document(&source, |top| {
+            let about = ["format", "id", "maker", "model", "datasheet", "notes"];
+            let top =
+                top.only(&[&about, &["screen", "timing", "sequence", "pins", "backlight"]])?;
+            let id = identifier(&top.need("id")?, top.need("id")?.text()?)?.to_lowercase();
+            let screen = Screen::read(top.need("screen")?.table()?)?;
+            let timing = Timing::read(top.need("timing")?.table()?, &screen)?;
+            let backlight = top.maybe("backlight", Backlight::read)?.unwrap_or_default();
+            let pins = top.maybe("pins", |field| pins::read(field, &timing, &backlight))?;
+            Ok(Self {
+                maker: top.text_or("maker", "")?,
+                model: top.text_or("model", &id)?,
+                datasheet: top.text_or("datasheet", "")?,
+                notes: top.each("notes", Field::text)?,
+                sequence: Sequence::read(top.need("sequence")?.table()?)?,
+                pins: pins.unwrap_or_default(),
+                source: source.clone(),
+                id,
+                screen,
+                timing,
+                backlight,
+            })
+        })
+    }
+
+    /// The names under which a board file may wire this panel, beside [`SUPPLY_PINS`].
+    pub fn pin_names(&self) -> impl Iterator<Item = &str> {
+        let status = self.backlight.status.iter().map(|status| status.pin.as_str());
+        self.pins.iter().map(|pin| pin.name.as_str()).chain(status)
+    }
+}
+
+/// Ids, pins and options end up in file names, fd names and device trees, so they stay plain.
+fn identifier(field: &Field, name: String) -> table::Result<String> {
+    const MAX_BYTES: usize = 48;
+    let plain = |character: char| character.is_ascii_alphanumeric() || "-_.".contains(character);
+    if name.is_empty() || name.len() > MAX_BYTES || !name.chars().all(plain) {
+        let rule = format!("1 to {MAX_BYTES} letters, digits, `-`, `_` or `.`");
+        return Err(field.error(format!("the name {} must be {rule}", quoted(&name))));
+    }
+    Ok(name)
+}
