@@ -1,0 +1,160 @@
+//! DRM cards and connectors, from sysfs alone: opening a card would make us its master.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use paneld_panels::text::{printable, quoted, suggest};
+use paneld_panels::{Board, Diagnostic};
+
+use crate::{Trouble, attribute, entries, link_name};
+
+const CLASS: &str = "/sys/class/drm";
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Card {
+    pub path: PathBuf,
+    /// The names that a board file may use, the driver's first.
+    pub names: Vec<String>,
+    pub connectors: Vec<Connector>,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Connector {
+    /// Such as `LVDS-1`.
+    pub name: String,
+    pub status: String,
+    /// The sizes of its own modes, such as `1366x768`, if it has been probed.
+    pub modes: Vec<String>,
+}
+
+impl Connector {
+    pub fn is_for_a_panel(&self) -> bool {
+        self.name.starts_with("LVDS-") || self.name.starts_with("DPI-")
+    }
+}
+
+pub fn cards() -> Vec<Card> {
+    let describe = |(card, path): (String, PathBuf)| {
+        let links = ["device/driver", "device/driver/module", "device"];
+        let mut names: Vec<String> =
+            links.iter().filter_map(|link| link_name(path.join(link))).collect();
+        // The platform driver `rockchip-drm` calls itself `rockchip` to DRM clients.
+        let short = names.first().and_then(|name| name.strip_suffix("-drm")).map(String::from);
+        names.extend(short);
+        names.dedup();
+        let prefix = format!("{card}-");
+        let connectors = entries(CLASS, &prefix).into_iter().map(|(name, path)| Connector {
+            name: name[prefix.len()..].to_owned(),
+            status: attribute(path.join("status")).unwrap_or_default(),
+            modes: attribute(path.join("modes"))
+                .unwrap_or_default()
+                .lines()
+                .map(String::from)
+                .collect(),
+        });
+        Card {
+            connectors: connectors.collect(),
+            path: Path::new("/dev/dri").join(&card),
+            names: [names, vec![card]].concat(),
+        }
+    };
+    entries(CLASS, "card")
+        .into_iter()
+        .filter(|(name, _)| !name.contains('-'))
+        .map(describe)
+        .collect()
+}
+
+/// The card and connector that the board file names, or that are the only ones for a panel.
+pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
+    let mut cards = cards();
+    let display = &board.display;
+    if let Some(device) = &display.device {
+        let advice = suggest(&device.value, cards.iter().flat_map(|card| &card.names));
+        let path = fs::canonicalize(&device.value).ok();
+        cards
+            .retain(|card| card.names.contains(&device.value) || path.as_ref() == Some(&card.path));
+        if cards.is_empty() {
+            let message = format!("no DRM card is called {}; {advice}", quoted(&device.value));
+            return Err(Trouble::missing(board, &device.span, message));
+        }
+    }
+
+    let all = cards
+        .iter()
+        .flat_map(|card| card.connectors.iter().map(move |connector| (card, connector)));
+    let mut matches = all.clone().filter(|(_, connector)| match &display.connector {
+        Some(name) => connector.name.eq_ignore_ascii_case(&name.value),
+        None => connector.is_for_a_panel(),
+    });
+    let advice = |word: &str| suggest(word, all.clone().map(|(_, connector)| &connector.name));
+    let unplaced = |may_pass, message: String| Trouble {
+        diagnostic: Diagnostic::plain(format!("{}: {message}", board.source.name)),
+        may_pass,
+    };
+    match (matches.next(), matches.next(), &display.connector) {
+        (Some((card, connector)), None, _) => Ok((card.clone(), connector.clone())),
+        (Some(first), Some(second), _) => {
+            let [first, second] = [first, second]
+                .map(|(card, connector)| format!("{} of {}", connector.name, card.path.display()));
+            Err(unplaced(
+                false,
+                format!(
+                    "both {first} and {second} could be the panel's; set `device` and `connector` in [display]"
+                ),
+            ))
+        }
+        (None, _, Some(name)) => {
+            let message =
+                format!("no connector is called {}; {}", quoted(&name.value), advice(&name.value));
+            Err(Trouble::missing(board, &name.span, message))
+        }
+        (None, _, None) => Err(unplaced(
+            true,
+            format!(
+                "there is no LVDS or DPI connector; set `connector` in [display] ({})",
+                advice("")
+            ),
+        )),
+    }
+}
+
+/// The other processes that may be DRM master of `card`, as `name (pid N)`. That is the master
+/// itself where debugfs can be read, and otherwise whoever can be seen to have the card open.
+pub fn masters(card: &Path) -> Vec<String> {
+    let minor =
+        card.file_name().and_then(|name| name.to_str()?.strip_prefix("card")).unwrap_or("0");
+    let mut pids: Vec<String> = match attribute(format!("/sys/kernel/debug/dri/{minor}/clients")) {
+        Some(table) => {
+            // From the right, since a command's name may hold spaces: magic, uid, auth, master, dev, pid.
+            let rows = table.lines().map(|row| row.split_whitespace().rev().collect::<Vec<_>>());
+            rows.filter(|cells| cells.get(3) == Some(&"y"))
+                .filter_map(|cells| Some((*cells.get(5)?).to_owned()))
+                .collect()
+        }
+        None => {
+            let opens_card = |process: &Path| {
+                entries(process.join("fd"), "")
+                    .iter()
+                    .any(|(_, fd)| fs::read_link(fd).is_ok_and(|target| target == card))
+            };
+            let processes =
+                entries("/proc", "").into_iter().filter(|(pid, _)| pid.parse::<u32>().is_ok());
+            processes.filter(|(_, process)| opens_card(process)).map(|(pid, _)| pid).collect()
+        }
+    };
+    pids.dedup();
+    let others =
+        pids.iter().filter_map(|pid| pid.parse().ok()).filter(|pid| *pid != std::process::id());
+    others.map(describe_process).collect()
+}
+
+/// Such as `mpv (pid 412)`.
+pub fn describe_process(pid: u32) -> String {
+    match attribute(format!("/proc/{pid}/comm")) {
+        Some(name) => format!("{} (pid {pid})", printable(&name)),
+        None => format!("pid {pid}"),
+    }
+}

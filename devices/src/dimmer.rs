@@ -1,0 +1,74 @@
+//! PWM chips and kernel backlight devices.
+
+use std::path::PathBuf;
+
+use paneld_panels::Board;
+use paneld_panels::diagnostic::Located;
+use paneld_panels::text::{quoted, suggest};
+
+use crate::{Trouble, attribute, entries, link_name};
+
+/// A folder under /sys/class/pwm or /sys/class/backlight.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Dimmer {
+    pub name: String,
+    pub parent: String,
+    pub path: PathBuf,
+    /// A PWM chip's channels, or a backlight's highest level.
+    pub size: u32,
+}
+
+fn list(class: &str, size_attribute: &str) -> Vec<Dimmer> {
+    let describe = |(name, path): (String, PathBuf)| Dimmer {
+        parent: link_name(path.join("device")).unwrap_or_default(),
+        size: attribute(path.join(size_attribute)).and_then(|text| text.parse().ok()).unwrap_or(0),
+        name,
+        path,
+    };
+    entries(class, "").into_iter().map(describe).collect()
+}
+
+pub fn pwm_chips() -> Vec<Dimmer> {
+    list("/sys/class/pwm", "npwm")
+}
+
+pub fn backlights() -> Vec<Dimmer> {
+    list("/sys/class/backlight", "max_brightness")
+}
+
+fn find(
+    board: &Board,
+    name: &Located<String>,
+    kind: &str,
+    mut all: Vec<Dimmer>,
+) -> Result<Dimmer, Trouble> {
+    match all.iter().position(|dimmer| [&dimmer.name, &dimmer.parent].contains(&&name.value)) {
+        Some(index) => Ok(all.swap_remove(index)),
+        None => {
+            let advice =
+                suggest(&name.value, all.iter().flat_map(|dimmer| [&dimmer.parent, &dimmer.name]));
+            Err(Trouble::missing(
+                board,
+                &name.span,
+                format!("no {kind} is called {}; {advice}", quoted(&name.value)),
+            ))
+        }
+    }
+}
+
+pub fn locate_pwm(board: &Board, chip: &Located<String>, channel: u32) -> Result<Dimmer, Trouble> {
+    let found = find(board, chip, "PWM chip", pwm_chips())?;
+    if channel >= found.size {
+        let message = format!(
+            "channel {channel} is outside {}, which has {} channel(s), counted from 0",
+            found.name, found.size
+        );
+        return Err(Trouble::wrong(board, &chip.span, message));
+    }
+    Ok(found)
+}
+
+pub fn locate_backlight(board: &Board, name: &Located<String>) -> Result<Dimmer, Trouble> {
+    find(board, name, "backlight device", backlights())
+}
