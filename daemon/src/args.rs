@@ -1,0 +1,49 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::Parser;
+use paneld_dbus::Bus;
+
+#[derive(Parser)]
+#[command(name = "paneld", version, about)]
+#[command(
+    after_help = "SIGTERM and SIGINT power the panel down in order; SIGHUP reloads the board file.\n\
+    Not guaranteed: without systemd's fd store, a crash or SIGKILL drops the GPIO lines at once."
+)]
+pub struct Args {
+    /// The board file [default: /etc/paneld/board.toml]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Run this panel (an id or a path) on a simulated board; no devices are needed
+    #[arg(long, value_name = "PANEL")]
+    pub simulate: Option<String>,
+    /// Where settings and wear are saved [default: /var/lib/paneld; nowhere with --simulate]
+    #[arg(long, value_name = "DIR")]
+    pub state_dir: Option<PathBuf>,
+    /// The bus to serve on
+    #[arg(long, value_name = "system|session", default_value = "system")]
+    pub bus: Bus,
+    /// Take a simulated panel through on, dim, PAL and off, print every step, and exit
+    #[arg(long, value_name = "PANEL", conflicts_with_all = ["config", "simulate", "state_dir"])]
+    pub demo: Option<String>,
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_shipped_man_page_is_current() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../packaging/generated/paneld.8");
+        let mut fresh = Vec::new();
+        clap_mangen::Man::new(super::Args::command()).section("8").render(&mut fresh).unwrap();
+        if std::env::var_os("PANELD_BLESS").is_some() {
+            std::fs::write(path, &fresh).unwrap();
+        }
+        assert!(
+            std::fs::read(path).unwrap() == fresh,
+            "it is stale; run this test with PANELD_BLESS=1"
+        );
+    }
+}

@@ -1,0 +1,291 @@
+//! Starting up: reading the true state from the hardware, and going on from it with no pin moved.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use paneld_panels::check::Signal;
+use paneld_panels::schedule::{Facts, Scanout, Schedule, Step, Switch};
+use paneld_panels::solver::NoMode;
+use paneld_panels::{Board, Mode};
+
+use super::alarms::{DISPLAY_FAILED, GPIO_FAILED};
+use super::lamps::Lamps;
+use super::memory::Wanted;
+use super::picture::{self, Picture};
+use super::recorder::Recorder;
+use super::{Engine, Holding, Memory};
+use crate::hardware::{self, Devices, Video};
+use crate::saved::Saved;
+
+/// What is known of the time before this engine.
+pub enum Past {
+    /// Nothing: whatever is found may have come about this very moment.
+    Unknown,
+    /// The last run powered down and waited out the off time.
+    Rested,
+    /// The last engine left its memory, and the devices have stayed open since.
+    Remembered(Box<Memory>),
+}
+
+pub(super) fn switch(facts: &mut Facts, signal: Signal) -> Option<&mut Switch> {
+    match signal {
+        Signal::Vcc => Some(&mut facts.vcc),
+        Signal::Vbl => Some(&mut facts.vbl),
+        Signal::Video => Some(&mut facts.video),
+        Signal::Backlight => Some(&mut facts.backlight),
+        _ => None,
+    }
+}
+
+impl Engine {
+    /// Fails only if the board has no default mode, which reading the board file rules out.
+    pub fn start(
+        board: Rc<Board>,
+        saved: &Saved,
+        past: Past,
+        devices: &mut dyn Devices,
+    ) -> Result<Self, NoMode> {
+        let now = devices.now();
+        let (rested, remembered) =
+            (matches!(past, Past::Rested), matches!(past, Past::Remembered(_)));
+        let memory = match past {
+            Past::Remembered(memory) => *memory,
+            Past::Unknown | Past::Rested => {
+                let Saved { brightness, mode, options, wear, .. } = saved.clone();
+                let wanted = Wanted {
+                    power: true,
+                    light: true,
+                    brightness,
+                    mode,
+                    options,
+                    ..Wanted::default()
+                };
+                Memory { wanted, lamps: Lamps::worn(&wear, now), ..Memory::default() }
+            }
+        };
+        let default = board.solver(&Default::default()).solve(board.display.mode)?;
+        let mut engine = Self {
+            schedule: Schedule::new(&board),
+            recorder: Recorder::new(&board, now),
+            picture: Picture::new(default),
+            board,
+            memory,
+            screen: Default::default(),
+            watch: Default::default(),
+            dimmer: Default::default(),
+            supply: Default::default(),
+            thermal: Default::default(),
+            retries: Default::default(),
+
+            inbox: Default::default(),
+            waiters: Vec::new(),
+            notices: Vec::new(),
+            stopping: false,
+            has_been_powered: remembered,
+        };
+        engine.forget_conditions();
+        engine.choose_first_mode();
+        engine.screen.is_master = devices.is_master();
+        let found = engine.look(devices);
+        if remembered {
+            engine.resume_from(&found, devices.now());
+        } else {
+            engine.adopt(&found, rested, devices.now());
+        }
+        if found.video.is_some() && !found.is_doubtful_load(Signal::Video) {
+            engine.record_video(devices.now(), engine.memory.facts.scanout.mode.refresh_hz());
+        }
+        engine.settle_in(devices);
+        Ok(engine)
+    }
+
+    fn choose_first_mode(&mut self) {
+        let (board, wanted) = (self.board.clone(), &self.memory.wanted);
+        let request = wanted.matched.or(wanted.mode).unwrap_or(board.display.mode);
+        let solver = board.solver(&wanted.options);
+        match solver.solve(request) {
+            Ok(solution) => self.picture.own = solution,
+            Err(reason) => {
+                self.warn("setting-dropped", format!("{reason}; using the board's default mode"));
+                match solver.solve(board.display.mode) {
+                    Ok(solution) => self.picture.own = solution,
+                    Err(_) => self.memory.wanted.options = Default::default(),
+                }
+            }
+        }
+        self.aim();
+    }
+
+    /// What cannot be read counts as on, with a fault: it is then switched off in its turn.
+    fn look(&mut self, devices: &mut dyn Devices) -> Found {
+        let (mut levels, mut unread) = (Vec::new(), Vec::new());
+        for signal in hardware::outputs(&self.board) {
+            let level = devices.read_level(signal).unwrap_or_else(|error| {
+                self.fault(GPIO_FAILED, format!("{error:#}"));
+                unread.push(signal);
+                true
+            });
+            levels.push((signal, level));
+        }
+        let video = match devices.watch_video() {
+            Ok(Video::Off) => None,
+            Ok(Video::Running(mode)) => Some(mode),
+            Ok(Video::Starting(mode)) => {
+                self.watch.probe_soon();
+                Some(mode)
+            }
+            Err(error) => {
+                self.fault(DISPLAY_FAILED, format!("{error:#}"));
+                // Another master's video would have us raise VCC, which a guess does not justify.
+                let is_safe_guess = self.screen.is_master || levels.contains(&(Signal::Vcc, true));
+                self.watch.probe_soon();
+                unread.push(Signal::Video);
+                is_safe_guess.then_some(self.picture.scanout.mode)
+            }
+        };
+        levels.push((Signal::Video, video.is_some()));
+        Found { levels, video, unread }
+    }
+
+    /// With no memory, every level counts as just reached, which keeps every minimum.
+    fn adopt(&mut self, found: &Found, rested: bool, now: Duration) {
+        let facts = &mut self.memory.facts;
+        for &(signal, on) in &found.levels {
+            match (switch(facts, signal), signal) {
+                (Some(switch), _) => *switch = Switch { on, since: now },
+                (None, Signal::Pin(pin)) => facts.pins.set(pin, on),
+                (None, _) => {}
+            }
+            self.recorder.assume(signal, on, None);
+        }
+        facts.picture_since = now;
+        self.memory.recorded = facts.clone();
+        if rested && !facts.vcc.on {
+            facts.vcc.since = now.saturating_sub(self.schedule.rested_at(facts) - now);
+        }
+
+        let (powered, lit) = (facts.vcc.on, facts.backlight.on);
+        let is_legal =
+            |mode: &Mode| picture::judge(&self.board, mode, &self.memory.wanted.options).is_ok();
+        let may_stay = |mode: &Mode| powered && (is_legal(mode) || !self.screen.is_master);
+        self.memory.facts.scanout =
+            Scanout { mode: found.video.unwrap_or_default(), ..self.picture.scanout };
+        self.set_foreign_mode(found.video.filter(may_stay));
+        if lit {
+            self.dimmer.hands_off_until = self.strike_hold_end().unwrap_or_default();
+        }
+        if powered && found.video.is_some() {
+            log::info!("found the panel powered, running {}", self.memory.facts.scanout.mode);
+        } else if powered || lit || found.video.is_some() {
+            let on = found
+                .levels
+                .iter()
+                .filter(|(_, on)| *on)
+                .map(|(signal, _)| signal.name(&self.board.panel));
+            let on = on.collect::<Vec<_>>().join(", ");
+            self.warn("found-half-on", format!("found only {on} on; powering down first"));
+        }
+    }
+
+    /// The hardware differs from the memory by the step that was under way, and by what a UI did.
+    fn resume_from(&mut self, found: &Found, now: Duration) {
+        let began = self.memory.written_at;
+        let mut differences = Vec::new();
+        for &(signal, on) in &found.levels {
+            let facts = &mut self.memory.facts;
+            let remembered = match (switch(facts, signal).copied(), signal) {
+                (Some(switch), _) => switch.on,
+                (None, Signal::Pin(pin)) => facts.pins.get(pin),
+                (None, _) => continue,
+            };
+            match switch(&mut self.memory.recorded, signal) {
+                Some(recorded) => self.recorder.assume(signal, recorded.on, Some(recorded.since)),
+                None => self.recorder.assume(signal, remembered, None),
+            }
+            if remembered != on {
+                differences.push((signal, on));
+            }
+        }
+        let mode_changed = self.memory.facts.video.on
+            && found.video.is_some_and(|mode| mode != self.memory.facts.scanout.mode);
+        differences.extend(mode_changed.then_some((Signal::Video, true)));
+
+        for (signal, on) in differences {
+            let scanout = Scanout { mode: found.video.unwrap_or_default(), ..self.picture.scanout };
+            let step = match signal {
+                Signal::Vcc => Step::Vcc(on),
+                Signal::Vbl => Step::Vbl(on),
+                Signal::Backlight => Step::Backlight(on),
+                Signal::Pin(pin) => Step::Pin(pin, on),
+                _ if on => Step::Video(scanout),
+                _ => Step::VideoOff,
+            };
+            // It happened some time in the gap: minimums count from its end, maximums from its start.
+            if !found.is_doubtful_load(signal) {
+                self.record_step(step, (signal, on), began, if mode_changed { began } else { now });
+            }
+            self.schedule.apply(&mut self.memory.facts, step, now);
+            match step {
+                Step::Backlight(on) => self.on_lamps_switched(on, now),
+                Step::Video(_) if self.is_shared() => self.set_foreign_mode(found.video),
+                _ => {}
+            }
+        }
+        for load in [Signal::Backlight, Signal::Video] {
+            if found.is_doubtful_load(load) {
+                self.record_level(began, load, false);
+            }
+        }
+        log::info!("took over the panel from the last process");
+    }
+
+    fn settle_in(&mut self, devices: &mut dyn Devices) {
+        let now = devices.now();
+        let facts = &mut self.memory.facts;
+        // Nobody can say for how long this has been so, and the panel is owed a clean power-on.
+        facts.must_cycle |= facts.vcc.on && !facts.video.on;
+        self.has_been_powered |= facts.vcc.on;
+        if facts.video.on {
+            self.watch.expect_signal(now);
+        } else if let Err(error) = self.lock_out_lessee(devices) {
+            self.fault(DISPLAY_FAILED, format!("{error:#}"));
+        }
+        if !self.is_held_by(Holding::Lease) {
+            self.end_lease(devices);
+        }
+        self.memory.unwinding =
+            (self.memory.unwinding || self.memory.fault.is_some()) && !self.is_down();
+
+        for signal in hardware::inputs(&self.board) {
+            match devices.read_level(signal) {
+                Ok(high) => {
+                    self.recorder.assume(signal, high, None);
+                    if let Some(since) =
+                        self.earliest_abnormal().filter(|_| signal == Signal::Status && high)
+                    {
+                        self.recorder.reopen(signal, since);
+                    }
+                    self.on_event(hardware::Event::Input { signal, high, at: now }, now);
+                }
+                Err(error) => self.fault(GPIO_FAILED, format!("{error:#}")),
+            }
+        }
+        let doubts: Vec<String> =
+            self.board.warnings.iter().map(|warning| warning.one_line()).collect();
+        self.warn_while("board-file", (!doubts.is_empty()).then(|| doubts.join("; ")));
+    }
+}
+
+struct Found {
+    levels: Vec<(Signal, bool)>,
+    video: Option<Mode>,
+    /// The signals that could not be read, so that their levels are guesses.
+    unread: Vec<Signal>,
+}
+
+impl Found {
+    /// The record counts such a signal as off, so that a guess hides no missed maximum.
+    fn is_doubtful_load(&self, signal: Signal) -> bool {
+        matches!(signal, Signal::Video | Signal::Backlight) && self.unread.contains(&signal)
+    }
+}

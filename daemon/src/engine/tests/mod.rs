@@ -1,0 +1,10 @@
+//! The engine on a virtual clock. A checker outside it judges what reaches the simulated panel.
+
+mod bench;
+mod faults;
+mod lamps;
+mod random;
+mod sequences;
+mod sharing;
+mod supply;
+mod world;

@@ -1,0 +1,178 @@
+//! Random requests, timings, UIs, device faults and crashes. `PANELD_RUNS` sets how many runs.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use paneld_panels::check::Signal;
+use paneld_panels::{Board, Mode};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::bench::*;
+use super::world::Mishap;
+use crate::engine::{Holding, Level, Request};
+use crate::hardware::simulated::Master;
+use crate::saved::Saved;
+
+#[derive(Clone, Debug)]
+enum Happening {
+    Request(Request),
+    Input(Signal, bool),
+    UiOpens,
+    UiCloses,
+    /// A rate, `illegal` or `off`.
+    UiSets(&'static str),
+    Crash(Duration),
+    /// The thread is held up, as by a loaded host.
+    Late(Duration),
+    /// Long enough for the lamps to warm up.
+    Minutes(u64),
+}
+
+/// Mostly inside the windows of a sequence, and now and then beyond them.
+fn pause() -> impl Strategy<Value = Duration> {
+    prop_oneof![0..3_000_u64, 0..60_000_u64, 0..700_000_u64, 0..2_500_000_u64]
+        .prop_map(Duration::from_micros)
+}
+
+fn request() -> impl Strategy<Value = Request> {
+    let rates = &["pal", "ntsc", "60", "48", "55", "72", "110"];
+    let options = &["rotate", "lcs", "sync-mode", "bit-depth", "opc", "reverse"];
+    prop_oneof![
+        4 => any::<bool>().prop_map(Request::Power),
+        2 => any::<bool>().prop_map(Request::Backlight),
+        2 => (0..=101_u32, select(&[None, Some(100)])).prop_map(|(to, fade)| Request::Brightness(Level::To(to), fade)),
+        1 => proptest::option::of(0..35_u32).prop_map(Request::DeepDimming),
+        3 => select(rates).prop_map(mode),
+        1 => select(&["23.976", "25"]).prop_map(|fps| Request::MatchContent(fps.parse().unwrap())),
+        2 => (select(options), select(&["on", "off", "sync", "de", "8", "10"])).prop_map(|(name, value)| option(name, value)),
+        1 => select(&["bars", "black"]).prop_map(|name| Request::Pattern(name.parse().unwrap())),
+        2 => select(&[Holding::Lease, Holding::HandOver]).prop_map(|holding| screen(holding, "ui")),
+        1 => Just(release("ui")),
+        2 => Just(Request::ClearFault),
+        1 => proptest::bool::weighted(0.3).prop_map(Request::Suspended),
+        1 => select(&[20.0, 40.0, 52.0, 60.0]).prop_map(|celsius| Request::Temperature(Ok(celsius))),
+    ]
+}
+
+fn happening() -> impl Strategy<Value = Happening> {
+    prop_oneof![
+        24 => request().prop_map(Happening::Request),
+        2 => any::<bool>().prop_map(|high| Happening::Input(Signal::Status, high)),
+        2 => proptest::bool::weighted(0.7).prop_map(|high| Happening::Input(Signal::PowerGood, high)),
+        3 => Just(Happening::UiOpens),
+        1 => Just(Happening::UiCloses),
+        4 => select(&["pal", "60", "illegal", "off"]).prop_map(Happening::UiSets),
+        1 => pause().prop_map(Happening::Crash),
+        1 => pause().prop_map(Happening::Late),
+        1 => (3..12_u64).prop_map(Happening::Minutes),
+    ]
+}
+
+fn mishap() -> impl Strategy<Value = Mishap> {
+    prop_oneof![
+        Just(Mishap::Fail),
+        Just(Mishap::FailAfterEffect),
+        pause().prop_map(Mishap::Outage),
+        pause().prop_map(Mishap::StallBeforeEffect),
+        pause().prop_map(Mishap::StallAfterEffect),
+        pause().prop_map(Mishap::Crash),
+        pause().prop_map(Mishap::CrashAfterEffect),
+    ]
+}
+
+fn boards() -> Vec<Rc<Board>> {
+    let sensor = ("sensor", "hwmon = 'any'");
+    let variants = |panel| {
+        [
+            board(panel, &[], &[]),
+            board(panel, &["VBL", "POWER_GOOD"], &[sensor]),
+            board(panel, &["VBL"], &[("display", "power_cycle_on_mode_change = true")]),
+            board(panel, &["POWER_GOOD"], &[("display", "hand_over = true"), sensor]),
+        ]
+    };
+    PANELS.into_iter().flat_map(variants).collect()
+}
+
+/// Returns whether it was more than a plain request or input.
+fn let_happen(bench: &mut Bench, happening: Happening) -> bool {
+    match happening {
+        Happening::Request(request) => drop(bench.send(request)),
+        Happening::Input(signal, high)
+            if crate::hardware::inputs(&bench.world.board).contains(&signal) =>
+        {
+            bench.world.set_input(signal, high)
+        }
+        Happening::Input(..) => {}
+        Happening::UiOpens => return bench.world.ui_opens_card(),
+        Happening::UiCloses => bench.world.ui_closes_card(),
+        Happening::UiSets("off") => return bench.world.ui_sets(None),
+        Happening::UiSets("illegal") => {
+            return bench.world.ui_sets(Some(Mode { vtotal: 2000, ..bench.solve("60") }));
+        }
+        Happening::UiSets(rate) => return bench.world.ui_sets(Some(bench.solve(rate))),
+        Happening::Crash(gap) => {
+            bench.crash(gap);
+            return true;
+        }
+        Happening::Late(time) => {
+            bench.world.advance(time);
+            return true;
+        }
+        // While another master has the card, minutes would go in looking at it.
+        Happening::Minutes(count) if bench.world.sim.master != Master::Other => {
+            bench.run_for(Duration::from_secs(count * 60))
+        }
+        Happening::Minutes(_) => {}
+    }
+    false
+}
+
+#[test]
+fn whatever_happens_no_order_or_minimum_is_broken_and_no_missed_maximum_is_hidden() {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (cases, seed) = (setting("PANELD_RUNS", 10_000_u32), setting("PANELD_SEED", 1));
+    // A fixed number of threads, so that a seed means the same runs on every machine.
+    const THREADS: u32 = 10;
+    std::thread::scope(|scope| {
+        for thread in 0..THREADS {
+            let seed = u64::from(seed) * u64::from(THREADS) + u64::from(thread);
+            scope.spawn(move || run_scenarios(cases.div_ceil(THREADS), seed));
+        }
+    });
+}
+
+fn run_scenarios(cases: u32, seed: u64) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        max_shrink_iters: 20_000,
+        ..Config::default()
+    };
+    let boards = boards();
+    let happenings = proptest::collection::vec((pause(), happening()), 0..40);
+    let mishaps = proptest::collection::vec((0..120_usize, mishap()), 0..4);
+    let scenario = (0..boards.len(), 1..400_u64, happenings, mishaps);
+
+    let outcome =
+        TestRunner::new(config).run(&scenario, |(board, call_time_us, happenings, mishaps)| {
+            let board = &boards[board];
+            let mut is_troubled = !mishaps.is_empty();
+            let mut world = Bench::world(board);
+            (world.call_time, world.mishaps) = (Duration::from_micros(call_time_us), mishaps);
+            let mut bench = Bench::start_in(world, board.clone(), &Saved::default());
+            for (pause, happening) in happenings {
+                bench.run_for(pause);
+                is_troubled |= let_happen(&mut bench, happening);
+            }
+            bench.assert_recovers();
+            bench.assert_safe_and_honest();
+            if !is_troubled {
+                bench.assert_legal();
+            }
+            Ok(())
+        });
+    outcome.unwrap();
+}

@@ -1,0 +1,115 @@
+//! POWER_GOOD and the ambient sensor.
+
+use paneld_panels::check::Signal::{PowerGood, Vcc};
+
+use super::bench::*;
+use crate::engine::Request;
+
+const POWER_CYCLE: &str = "BLON- VIDEO- VCC- VCC+ VIDEO+ BLON+";
+
+fn after_dip(panel: &str, length_ms: u64, is_awake: bool) -> Bench {
+    let mut bench = Bench::lit_on(board(panel, &["POWER_GOOD"], &[]));
+    bench.take_edges();
+    bench.world.set_input(PowerGood, false);
+    if is_awake {
+        bench.run_for(ms(length_ms))
+    } else {
+        bench.world.advance(ms(length_ms))
+    }
+    bench.world.set_input(PowerGood, true);
+    bench.run_for(ms(3000));
+    bench.assert_legal();
+    assert!(bench.is_lit());
+    bench
+}
+
+#[test]
+fn only_a_dip_longer_than_the_panel_rides_out_cycles_its_power() {
+    for is_awake in [true, false] {
+        assert_eq!(after_dip("v236h2-l01", 19, is_awake).take_edges(), "");
+        assert_eq!(after_dip("v236h2-l01", 21, is_awake).take_edges(), POWER_CYCLE);
+        assert_eq!(after_dip("claa215fa01", 11, is_awake).take_edges(), POWER_CYCLE);
+        assert!(after_dip("lc320wud", 1, is_awake).has_alarm("rides out none"));
+    }
+}
+
+#[test]
+fn a_supply_that_stays_low_keeps_the_panel_off_until_it_is_back() {
+    let mut bench = after_dip("v236h2-l01", 60_000, true);
+    assert!(bench.last(Vcc, true) >= bench.last(PowerGood, true) && bench.has_alarm("supply-low"));
+    assert_eq!(bench.take_edges(), POWER_CYCLE);
+}
+
+#[test]
+fn a_switched_rail_that_never_comes_good_is_a_fault_and_not_a_loop() {
+    let board = board("v236h2-l01", &["POWER_GOOD"], &[("power", "power_good_follows_vcc = true")]);
+    let mut bench = Bench::start(board);
+    bench.world.set_input(PowerGood, false);
+    bench.run_for(ms(60_000));
+    assert_eq!(
+        (bench.take_edges().as_str(), bench.status().fault.as_str()),
+        ("VCC+ VIDEO+ VIDEO- VCC-", "supply-failed")
+    );
+    let cleared = bench.send(Request::ClearFault);
+    bench.run_for(ms(100));
+    bench.world.set_input(PowerGood, true);
+    bench.run_for(ms(1000));
+    assert!(bench.is_lit() && cleared.try_recv().unwrap().is_ok());
+}
+
+fn with_sensor() -> Bench {
+    Bench::lit_on(board("v236h2-l01", &[], &[("sensor", "hwmon = 'any'")]))
+}
+
+/// The state, the duty and the warnings a while after this reading.
+fn at(bench: &mut Bench, reading: Result<f64, &str>) -> (String, f64, String) {
+    bench.order(Request::Temperature(reading.map_err(String::from)));
+    bench.run_for(ms(5000));
+    let status = bench.status();
+    (status.state, bench.duty_percent(), status.warnings.into_keys().collect::<Vec<_>>().join(" "))
+}
+
+#[test]
+fn heat_dims_then_powers_down_and_both_end_only_well_below_the_rating() {
+    let mut bench = with_sensor();
+    let course = [
+        (50.0, "on", 100.0, ""),
+        (50.5, "on", 20.0, "too-hot"),
+        (48.0, "on", 20.0, "too-hot"),
+        (47.0, "on", 100.0, ""),
+        (55.0, "fault", 0.0, "too-hot"),
+        (48.0, "fault", 0.0, "too-hot"),
+        (47.0, "on", 100.0, ""),
+        (-1.0, "on", 100.0, "too-cold"),
+        (2.0, "on", 100.0, "too-cold"),
+        (3.0, "on", 100.0, ""),
+    ];
+    for (celsius, state, duty, warnings) in course {
+        assert_eq!(
+            at(&mut bench, Ok(celsius)),
+            (state.to_owned(), duty, warnings.to_owned()),
+            "{celsius} C"
+        );
+    }
+    bench.assert_legal();
+}
+
+#[test]
+fn five_minutes_over_the_rating_power_down_though_dimmed() {
+    let mut bench = with_sensor();
+    let minutes_lit =
+        (0..100).take_while(|_| at(&mut bench, Ok(51.0)).0 == "on").count() as f64 / 12.0;
+    assert_eq!((minutes_lit, bench.status().fault.as_str()), (5.0, "overheated"));
+}
+
+#[test]
+fn a_failed_sensor_is_reported_and_blanks_nothing() {
+    let mut bench = with_sensor();
+    at(&mut bench, Ok(52.0));
+    bench.run_for(ms(3_600_000));
+    assert_eq!(
+        at(&mut bench, Err("EIO")),
+        ("on".to_owned(), 20.0, "sensor-failed too-hot".to_owned())
+    );
+    assert_eq!(at(&mut bench, Ok(30.0)), ("on".to_owned(), 100.0, String::new()));
+}

@@ -1,0 +1,346 @@
+//! The simulated board with a judge on its pins, a UI beside the daemon, and things going wrong.
+
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::rc::Rc;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+use paneld_panels::check::{Checker, Finding, Pwm, Signal};
+use paneld_panels::pattern::Pattern;
+use paneld_panels::schedule::Scanout;
+use paneld_panels::spec::Follows;
+use paneld_panels::{Board, Mode};
+
+use crate::engine::Memory;
+use crate::hardware::simulated::{Master, Simulated};
+use crate::hardware::{self, Devices, Drive, Event, Video};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mishap {
+    Fail,
+    FailAfterEffect,
+    /// Every call to this device fails for so long.
+    Outage(Duration),
+    StallBeforeEffect(Duration),
+    StallAfterEffect(Duration),
+    /// The process dies, and the next one starts so much later.
+    Crash(Duration),
+    CrashAfterEffect(Duration),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Device {
+    Gpio,
+    Dimmer,
+    Card,
+}
+
+pub struct World {
+    pub board: Rc<Board>,
+    pub sim: Simulated,
+    pub call_time: Duration,
+    /// Each mishap with the number of the device call that it strikes.
+    pub mishaps: Vec<(usize, Mishap)>,
+    pub calls: usize,
+    outages: Vec<(Device, Duration)>,
+    /// The process has died, and the next is due after this long.
+    pub crashed: Option<Duration>,
+    pub memory: Option<Memory>,
+    pub is_lessee_locked_out: bool,
+    pub highest_clock_khz: u32,
+    /// The driver takes commits but never counts a vblank.
+    pub is_dead_inside: bool,
+    judge: Checker,
+    /// Findings on what the daemon did; those on what a UI did are the UI's.
+    pub findings: Vec<Finding>,
+    pub edges: Vec<(Duration, Signal, bool)>,
+    pub drives: Vec<(Duration, Drive)>,
+}
+
+impl World {
+    pub fn new(board: Rc<Board>, start: Duration) -> Self {
+        let mut judge = Checker::for_board(&board);
+        for signal in hardware::outputs(&board).into_iter().chain([Signal::Video, Signal::Status]) {
+            judge.assume(signal, false, None);
+        }
+        Self {
+            sim: Simulated::new(Some(start)),
+            call_time: Duration::from_micros(5),
+            mishaps: Vec::new(),
+            calls: 0,
+            outages: Vec::new(),
+            crashed: None,
+            memory: None,
+            is_lessee_locked_out: false,
+            highest_clock_khz: u32::MAX,
+            is_dead_inside: false,
+            findings: Vec::new(),
+            edges: Vec::new(),
+            drives: Vec::new(),
+            judge,
+            board,
+        }
+    }
+
+    pub fn advance(&mut self, time: Duration) {
+        self.sim.virtual_now = Some(self.now() + time);
+    }
+
+    pub fn level(&self, signal: Signal) -> bool {
+        if signal == Signal::Video {
+            self.sim.video.is_some()
+        } else {
+            self.sim.levels.get(&signal) == Some(&true)
+        }
+    }
+
+    /// As a bootloader or a dead process has left it.
+    pub fn preset(&mut self, signals: &[Signal], video: Option<Mode>) {
+        for &signal in signals {
+            self.sim.levels.insert(signal, true);
+            self.judge.assume(signal, true, None);
+        }
+        self.sim.video = video;
+        self.judge.assume(Signal::Video, video.is_some(), None);
+    }
+
+    pub fn set_input(&mut self, signal: Signal, high: bool) {
+        if self.level(signal) != high {
+            self.sim.levels.insert(signal, high);
+            self.sim.events.push((self.now(), Event::Input { signal, high, at: self.now() }));
+            self.note(signal, high);
+        }
+    }
+
+    /// A lessee or another master sets a mode, or stops the video. Returns whether it may.
+    pub fn ui_sets(&mut self, video: Option<Mode>) -> bool {
+        let may =
+            self.sim.master == Master::Other || (self.sim.leased && !self.is_lessee_locked_out);
+        let before = self.sim.video;
+        if may && before != video {
+            self.sim.video = video;
+            if before.is_some() {
+                self.sim.forget_video_events();
+                self.sim.events.push((self.now(), Event::VideoLost));
+            }
+            let daemons = self.findings.len();
+            self.note_video(before);
+            self.findings.truncate(daemons);
+        }
+        may
+    }
+
+    /// A stock player opens the card. Returns whether that made it master.
+    pub fn ui_opens_card(&mut self) -> bool {
+        if self.sim.master == Master::Nobody {
+            self.sim.master = Master::Other;
+        }
+        self.sim.master == Master::Other
+    }
+
+    pub fn ui_closes_card(&mut self) {
+        if self.sim.master == Master::Other {
+            self.sim.master = Master::Nobody;
+        }
+    }
+
+    pub fn mend_everything(&mut self) {
+        self.mishaps.clear();
+        self.outages.clear();
+    }
+
+    pub fn close_record(&mut self) {
+        self.judge.finish(self.now());
+        self.findings.extend(self.judge.take_findings());
+    }
+
+    fn note(&mut self, signal: Signal, level: bool) {
+        self.edges.push((self.now(), signal, level));
+        self.judge.level(self.now(), signal, level);
+        self.findings.extend(self.judge.take_findings());
+    }
+
+    fn note_video(&mut self, before: Option<Mode>) {
+        if before.is_some() {
+            self.note(Signal::Video, false);
+        }
+        if let Some(mode) = self.sim.video {
+            self.judge.frame_rate(Some(mode.refresh_hz()));
+            self.note(Signal::Video, true);
+        }
+    }
+
+    /// What no logic trace shows: that the mode under a strike is legal, and its pins agree.
+    fn check_mode_at_strike(&self) {
+        let (panel, Some(mode)) = (&self.board.panel, self.sim.video) else { return };
+        if self.board.display.light_illegal_modes {
+            return;
+        }
+        let band = panel.judge(&mode, &Default::default()).unwrap();
+        for (index, pin) in
+            panel.pins.iter().enumerate().filter(|(_, pin)| pin.follows == Follows::Mode)
+        {
+            if self.board.wiring.option_lines().any(|(wired, _)| wired == index) {
+                assert_eq!(
+                    pin.value(self.level(Signal::Pin(index))),
+                    panel.timing.bands[band].name
+                );
+            }
+        }
+    }
+
+    fn call<T>(
+        &mut self,
+        device: Device,
+        effect: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        ensure!(self.crashed.is_none(), "the process is dead");
+        let mishap =
+            self.mishaps.iter().find(|(call, _)| *call == self.calls).map(|(_, mishap)| *mishap);
+        self.calls += 1;
+        self.advance(self.call_time);
+        match mishap {
+            Some(Mishap::Outage(time)) => self.outages.push((device, self.now() + time)),
+            Some(Mishap::StallBeforeEffect(time)) => self.advance(time),
+            Some(Mishap::Crash(gap)) => self.crashed = Some(gap),
+            _ => {}
+        }
+        let is_out =
+            self.outages.iter().any(|(which, until)| *which == device && self.now() < *until);
+        ensure!(
+            !is_out && self.crashed.is_none() && mishap != Some(Mishap::Fail),
+            "injected failure"
+        );
+        let result = effect(self);
+        self.advance(self.call_time);
+        match mishap {
+            Some(Mishap::FailAfterEffect) => bail!("injected failure"),
+            Some(Mishap::StallAfterEffect(time)) => self.advance(time),
+            Some(Mishap::CrashAfterEffect(gap)) => self.crashed = Some(gap),
+            _ => {}
+        }
+        result
+    }
+
+    fn change_video(
+        &mut self,
+        locks_out: bool,
+        change: impl FnOnce(&mut Simulated) -> Result<()>,
+    ) -> Result<()> {
+        self.call(Device::Card, |world| {
+            let before = world.sim.video;
+            change(&mut world.sim)?;
+            world.is_lessee_locked_out = locks_out;
+            if world.sim.video != before {
+                world.note_video(before);
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Devices for World {
+    fn now(&self) -> Duration {
+        self.sim.now()
+    }
+
+    fn read_level(&mut self, signal: Signal) -> Result<bool> {
+        self.call(Device::Gpio, |world| world.sim.read_level(signal))
+    }
+
+    fn set_level(&mut self, signal: Signal, high: bool) -> Result<()> {
+        self.call(Device::Gpio, |world| {
+            if world.level(signal) != high {
+                world.sim.set_level(signal, high)?;
+                world.note(signal, high);
+                if (signal, high) == (Signal::Backlight, true) {
+                    world.check_mode_at_strike();
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn dim(&mut self, drive: Drive) -> Result<()> {
+        self.call(Device::Dimmer, |world| {
+            world.drives.push((world.now(), drive));
+            world.judge.pwm(
+                world.now(),
+                Pwm { duty: drive.duty.unwrap_or(0.0), frequency_hz: Some(drive.frequency_hz) },
+            );
+            world.findings.extend(world.judge.take_findings());
+            world.sim.dim(drive)
+        })
+    }
+
+    fn prepare(&mut self, scanout: Scanout, _: Pattern) -> Result<()> {
+        self.call(Device::Card, |world| {
+            ensure!(
+                scanout.mode.clock_khz <= world.highest_clock_khz,
+                "the driver refuses {}",
+                scanout.mode
+            );
+            Ok(())
+        })
+    }
+
+    fn show(&mut self, scanout: Scanout) -> Result<()> {
+        self.change_video(false, |sim| sim.show(scanout))
+    }
+
+    fn stop_video(&mut self) -> Result<()> {
+        self.change_video(true, Simulated::stop_video)
+    }
+
+    fn watch_video(&mut self) -> Result<Video> {
+        self.call(Device::Card, |world| {
+            let video = world.sim.watch_video();
+            if world.is_dead_inside {
+                world.sim.forget_video_events();
+            }
+            video
+        })
+    }
+
+    fn is_master(&self) -> bool {
+        self.sim.is_master()
+    }
+
+    fn take_master(&mut self) -> Result<bool> {
+        self.call(Device::Card, |world| world.sim.take_master())
+    }
+
+    fn drop_master(&mut self) -> Result<()> {
+        self.call(Device::Card, |world| world.sim.drop_master())
+    }
+
+    fn other_master(&self) -> String {
+        "mpv (pid 7)".to_owned()
+    }
+
+    fn grant_lease(&mut self) -> Result<Option<OwnedFd>> {
+        self.call(Device::Card, |world| world.sim.grant_lease())
+    }
+
+    fn end_lease(&mut self) -> Result<()> {
+        self.call(Device::Card, |world| world.sim.end_lease())
+    }
+
+    fn take_events(&mut self) -> Vec<Event> {
+        self.sim.take_events()
+    }
+
+    fn event_fds(&self) -> Vec<BorrowedFd<'_>> {
+        Vec::new()
+    }
+
+    fn next_event_at(&self) -> Option<Duration> {
+        self.sim.next_event_at()
+    }
+
+    fn remember(&mut self, memory: &Memory) {
+        if self.crashed.is_none() {
+            self.memory = Some(memory.clone());
+        }
+    }
+}

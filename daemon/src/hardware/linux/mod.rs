@@ -1,0 +1,250 @@
+//! The real devices: a DRM card, GPIO lines, and a PWM or a kernel backlight.
+
+mod backlight;
+mod buffer;
+mod card;
+mod lines;
+mod pipe;
+mod pwm;
+mod vblank;
+
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use paneld_devices::{Trouble, dimmer, gpio};
+use paneld_panels::Board;
+use paneld_panels::board::{Buffers, Output};
+use paneld_panels::check::Signal;
+use paneld_panels::pattern::Pattern;
+use paneld_panels::schedule::Scanout;
+
+use super::{Devices, Drive, Event, Video, monotonic_now};
+use crate::engine::Memory;
+use crate::fd_store::{Inherited, Note};
+use card::Card;
+use lines::Lines;
+
+enum Dimmer {
+    None,
+    Pwm(pwm::Pwm<pwm::Files>),
+    Class(backlight::Backlight),
+    /// It could not be opened again after a restart, with the panel in our hands.
+    Lost(String),
+}
+
+pub struct Linux {
+    card: Card,
+    lines: Lines,
+    dimmer: Dimmer,
+    memory: Note,
+}
+
+impl Linux {
+    /// Whether the last process left the panel's devices open for us.
+    pub fn is_inherited(inherited: &Inherited) -> bool {
+        inherited.has(card::STORE_NAME) && inherited.has(&lines::store_name("VCC"))
+    }
+
+    /// Checks that every device exists and that its lines are free or ours. Claims nothing.
+    pub fn survey(board: &Board) -> Result<(), Trouble> {
+        if board.display.buffers == Buffers::Gbm && !cfg!(feature = "gbm") {
+            let message = format!(
+                "{}: buffers = \"gbm\" needs a paneld built with `--features gbm`",
+                board.source.name
+            );
+            return Err(Trouble {
+                diagnostic: paneld_panels::Diagnostic::plain(message),
+                may_pass: false,
+            });
+        }
+        for (line, place) in gpio::locate_all(board, &gpio::chips()) {
+            let place = place?;
+            if place.holder.as_deref() != Some(gpio::CONSUMER) {
+                place.check_free(board, line)?;
+            }
+        }
+        match &board.backlight.output {
+            Some(Output::Pwm { chip, channel, .. }) => {
+                drop(dimmer::locate_pwm(board, chip, *channel)?)
+            }
+            Some(Output::Class(name)) => drop(dimmer::locate_backlight(board, name)?),
+            None => {}
+        }
+        paneld_devices::card::locate(board).map(drop)
+    }
+
+    /// Opens the devices and moves nothing. The lines come last: closing them again, because
+    /// something else had failed, would drop a panel that the bootloader has lit.
+    pub fn open(board: &Board, inherited: &mut Inherited) -> Result<Self, Trouble> {
+        let takes_over = Self::is_inherited(inherited);
+        if !takes_over {
+            Self::survey(board)?;
+            Lines::check_free(board)?;
+        }
+        let card = Card::open(board, inherited)?;
+        let dimmer = match open_dimmer(board) {
+            Err(trouble) if takes_over => Dimmer::Lost(trouble.diagnostic.one_line()),
+            opened => opened?,
+        };
+        let lines = Lines::open(board, inherited)?;
+        Ok(Self { card, lines, dimmer, memory: Note::open("memory", inherited) })
+    }
+
+    pub fn last_memory(&self) -> Option<Memory> {
+        self.memory.read()
+    }
+
+    /// Such as `card0-LVDS-1`.
+    pub fn connector_name(&self) -> String {
+        self.card.connector_name.clone()
+    }
+
+    /// The kernel backlight, where it stands in for a BLON line.
+    fn lamp_switch(&mut self, signal: Signal) -> Result<Option<&mut backlight::Backlight>> {
+        match &mut self.dimmer {
+            _ if signal != Signal::Backlight || self.lines.has(signal) => Ok(None),
+            Dimmer::Class(backlight) => Ok(Some(backlight)),
+            _ => Err(anyhow!("the backlight device that switches the lamps is gone")),
+        }
+    }
+}
+
+fn open_dimmer(board: &Board) -> Result<Dimmer, Trouble> {
+    let (span, opened) = match &board.backlight.output {
+        None => return Ok(Dimmer::None),
+        Some(Output::Pwm { chip, channel, active_low }) => {
+            let path = dimmer::locate_pwm(board, chip, *channel)?.path;
+            (
+                &chip.span,
+                pwm::Files::export(&path, *channel)
+                    .and_then(|files| pwm::Pwm::new(files, *active_low))
+                    .map(Dimmer::Pwm),
+            )
+        }
+        Some(Output::Class(name)) => {
+            let device = dimmer::locate_backlight(board, name)?;
+            (
+                &name.span,
+                backlight::Backlight::open(&device, board.wiring.backlight.is_none())
+                    .map(Dimmer::Class),
+            )
+        }
+    };
+    opened.map_err(|error| trouble(board, span.clone(), &error))
+}
+
+/// Permission may come yet: udev mends it only after a device has appeared.
+fn trouble(board: &Board, span: std::ops::Range<usize>, error: &anyhow::Error) -> Trouble {
+    use std::io::ErrorKind::{NotFound, PermissionDenied};
+    let kind = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
+    let advice = if kind == Some(PermissionDenied) {
+        "; run as root, or install the udev rules"
+    } else {
+        ""
+    };
+    let diagnostic = board.source.at(span, format!("{error:#}{advice}"));
+    Trouble { diagnostic, may_pass: matches!(kind, Some(PermissionDenied | NotFound)) }
+}
+
+impl Devices for Linux {
+    fn now(&self) -> Duration {
+        monotonic_now()
+    }
+
+    fn read_level(&mut self, signal: Signal) -> Result<bool> {
+        match self.lamp_switch(signal)? {
+            Some(backlight) => backlight.is_powered(),
+            None => self.lines.read(signal),
+        }
+    }
+
+    fn set_level(&mut self, signal: Signal, high: bool) -> Result<()> {
+        match self.lamp_switch(signal)? {
+            Some(backlight) => backlight.set_power(high),
+            None => self.lines.set(signal, high),
+        }
+    }
+
+    fn dim(&mut self, drive: Drive) -> Result<()> {
+        match &mut self.dimmer {
+            Dimmer::None => Ok(()),
+            Dimmer::Pwm(pwm) => pwm
+                .set(drive)
+                .with_context(|| format!("cannot run the PWM at {:.0} Hz", drive.frequency_hz)),
+            Dimmer::Class(backlight) => backlight.set_duty(drive.duty),
+            Dimmer::Lost(reason) => Err(anyhow!("{reason}")),
+        }
+    }
+
+    fn prepare(&mut self, scanout: Scanout, pattern: Pattern) -> Result<()> {
+        self.card.prepare(scanout, pattern)
+    }
+
+    fn show(&mut self, scanout: Scanout) -> Result<()> {
+        self.card.show(scanout).with_context(|| {
+            format!("cannot show {} on {}", scanout.mode, self.card.connector_name)
+        })
+    }
+
+    fn stop_video(&mut self) -> Result<()> {
+        self.card
+            .stop()
+            .with_context(|| format!("cannot stop the video on {}", self.card.connector_name))
+    }
+
+    fn watch_video(&mut self) -> Result<Video> {
+        self.card
+            .watch()
+            .with_context(|| format!("cannot read the state of {}", self.card.connector_name))
+    }
+
+    fn is_master(&self) -> bool {
+        self.card.is_master()
+    }
+
+    fn take_master(&mut self) -> Result<bool> {
+        self.card.take_master()
+    }
+
+    fn drop_master(&mut self) -> Result<()> {
+        self.card.drop_master()
+    }
+
+    fn other_master(&self) -> String {
+        self.card.other_master()
+    }
+
+    fn grant_lease(&mut self) -> Result<Option<OwnedFd>> {
+        self.card.grant_lease().map(Some).context("the driver grants no lease")
+    }
+
+    fn end_lease(&mut self) -> Result<()> {
+        self.card.end_lease().context("cannot revoke the lease")
+    }
+
+    fn take_events(&mut self) -> Vec<Event> {
+        let mut events = Vec::new();
+        self.card.vblanks.take_events(&mut events);
+        self.lines.take_events(&mut events);
+        events
+    }
+
+    fn event_fds(&self) -> Vec<BorrowedFd<'_>> {
+        self.card.vblanks.event_fd().into_iter().chain(self.lines.event_fds()).collect()
+    }
+
+    fn next_event_at(&self) -> Option<Duration> {
+        self.card.vblanks.has_made_up_event().then_some(Duration::ZERO)
+    }
+
+    fn remember(&mut self, memory: &Memory) {
+        self.memory.write(memory);
+    }
+}
+
+/// Whether a read would return at once, be it with an error.
+fn is_readable(fd: BorrowedFd) -> bool {
+    use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+    poll(&mut [PollFd::new(fd, PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1)
+}

@@ -1,0 +1,280 @@
+//! One connector with its CRTC and planes, and the commits that drive them.
+
+use std::collections::HashMap;
+use std::io;
+
+use anyhow::{Context, Result};
+use drm::control::atomic::AtomicModeReq;
+use drm::control::{
+    self, AtomicCommitFlags, Device as _, PlaneType, RawResourceHandle, ResourceHandle,
+};
+use drm::control::{connector, crtc, framebuffer, plane, property};
+use paneld_panels::Mode;
+
+use super::card::Node;
+
+/// An object's properties by name, with their values when it was looked up.
+struct Object<H> {
+    handle: H,
+    properties: HashMap<String, (property::Handle, u64)>,
+}
+
+impl<H: ResourceHandle> Object<H> {
+    fn new(node: &Node, handle: H) -> io::Result<Self> {
+        let mut properties = HashMap::new();
+        for (&property, &value) in &node.get_properties(handle)? {
+            let name = node.get_property(property)?.name().to_string_lossy().into_owned();
+            properties.insert(name, (property, value));
+        }
+        Ok(Self { handle, properties })
+    }
+
+    /// Leaves out a property that the driver does not have.
+    fn set(&self, request: &mut AtomicModeReq, name: &str, value: impl Into<u64>) {
+        if let Some((property, _)) = self.properties.get(name) {
+            request.add_raw_property(self.handle.into(), *property, value.into());
+        }
+    }
+
+    fn read(&self, node: &Node, name: &str) -> io::Result<Option<u64>> {
+        let Some((wanted, _)) = self.properties.get(name) else { return Ok(None) };
+        let values = node.get_properties(self.handle)?;
+        Ok(values.iter().find(|(property, _)| *property == wanted).map(|(_, value)| *value))
+    }
+}
+
+pub struct Pipe {
+    connector: Object<connector::Handle>,
+    crtc: Object<crtc::Handle>,
+    pub crtc_index: u32,
+    primary: Object<plane::Handle>,
+    pub formats: Vec<u32>,
+    /// The overlay and cursor planes that this CRTC can use.
+    others: Vec<Object<plane::Handle>>,
+    is_atomic: bool,
+}
+
+/// What a commit is to do.
+#[derive(Clone, Copy)]
+pub struct Commit {
+    /// A new mode and its bits per colour; `None` keeps the signal exactly as it is.
+    pub signal: Option<(Mode, u8)>,
+    /// A framebuffer and its size; `None` keeps the planes as they are.
+    pub picture: Option<(framebuffer::Handle, (u32, u32))>,
+}
+
+fn bound_crtc(node: &Node, connector: connector::Handle) -> io::Result<Option<crtc::Handle>> {
+    let encoder = node.get_connector(connector, false)?.current_encoder();
+    Ok(encoder
+        .map(|encoder| node.get_encoder(encoder))
+        .transpose()?
+        .and_then(|encoder| encoder.crtc()))
+}
+
+impl Pipe {
+    /// Keeps the CRTC that drives the connector now, or else takes one that no other uses.
+    pub fn find(node: &Node, connector: connector::Handle, is_atomic: bool) -> Result<Self> {
+        let resources = node.resource_handles()?;
+        let mut candidates = Vec::new();
+        for &encoder in node.get_connector(connector, false)?.encoders() {
+            candidates.extend(resources.filter_crtcs(node.get_encoder(encoder)?.possible_crtcs()));
+        }
+        for &other in resources.connectors() {
+            let taken = bound_crtc(node, other)?;
+            candidates.retain(|crtc| Some(*crtc) != taken);
+        }
+        let crtc = bound_crtc(node, connector)?
+            .or(candidates.first().copied())
+            .context("no CRTC is free for the connector")?;
+
+        let (mut primary, mut others) = (None, Vec::new());
+        for handle in node.plane_handles()? {
+            let info = node.get_plane(handle)?;
+            if !resources.filter_crtcs(info.possible_crtcs()).contains(&crtc)
+                || info.crtc().is_some_and(|user| user != crtc)
+            {
+                continue;
+            }
+            let plane = Object::new(node, handle)?;
+            if plane
+                .properties
+                .get("type")
+                .is_none_or(|(_, kind)| *kind != PlaneType::Primary as u64)
+            {
+                others.push(plane);
+            } else if primary.is_none() || info.crtc().is_some() {
+                primary = Some((plane, info.formats().to_vec()));
+            }
+        }
+        let (primary, formats) = primary.context("the CRTC has no primary plane")?;
+        Ok(Self {
+            connector: Object::new(node, connector)?,
+            crtc: Object::new(node, crtc)?,
+            crtc_index: resources.crtcs().iter().take_while(|other| **other != crtc).count() as u32,
+            primary,
+            formats,
+            others,
+            is_atomic,
+        })
+    }
+
+    /// Another master may have moved the connector to another CRTC. Returns whether it has one.
+    pub fn follow_connector(&mut self, node: &Node) -> Result<bool> {
+        let bound = bound_crtc(node, self.connector.handle)?;
+        if bound.is_some_and(|crtc| crtc != self.crtc.handle) {
+            *self = Self::find(node, self.connector.handle, self.is_atomic)?;
+        }
+        Ok(bound.is_some())
+    }
+
+    /// The mode that the CRTC sends, if it is on.
+    pub fn running_mode(&self, node: &Node) -> io::Result<Option<Mode>> {
+        let is_on = if self.is_atomic {
+            self.crtc.read(node, "ACTIVE")? == Some(1)
+        } else {
+            self.connector
+                .read(node, "DPMS")?
+                .is_none_or(|state| state == u64::from(drm_ffi::DRM_MODE_DPMS_ON))
+        };
+        Ok(node.get_crtc(self.crtc.handle)?.mode().filter(|_| is_on).map(from_drm))
+    }
+
+    pub fn shown_framebuffer(&self, node: &Node) -> io::Result<Option<framebuffer::Handle>> {
+        Ok(node.get_plane(self.primary.handle)?.framebuffer())
+    }
+
+    pub fn objects_to_lease(&self) -> Vec<RawResourceHandle> {
+        let planes = self.others.iter().chain([&self.primary]).map(|plane| plane.handle.into());
+        [self.connector.handle.into(), self.crtc.handle.into()].into_iter().chain(planes).collect()
+    }
+
+    /// Asks the driver whether it would take `commit`. The legacy calls cannot ask.
+    pub fn test(&self, node: &Node, commit: Commit) -> io::Result<()> {
+        if self.is_atomic {
+            self.atomic(node, commit, AtomicCommitFlags::TEST_ONLY)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn commit(&self, node: &Node, commit: Commit) -> io::Result<()> {
+        if self.is_atomic {
+            return self.atomic(node, commit, AtomicCommitFlags::empty());
+        }
+        let present = node.get_crtc(self.crtc.handle)?;
+        let mode = commit.signal.map(|(mode, _)| to_drm(&mode)).or(present.mode());
+        let framebuffer =
+            commit.picture.map(|(framebuffer, _)| framebuffer).or(present.framebuffer());
+        node.set_crtc(self.crtc.handle, framebuffer, (0, 0), &[self.connector.handle], mode)
+    }
+
+    fn atomic(&self, node: &Node, commit: Commit, flags: AtomicCommitFlags) -> io::Result<()> {
+        let mut request = AtomicModeReq::new();
+        let crtc_id = u32::from(self.crtc.handle);
+        if let Some((framebuffer, (width, height))) = commit.picture {
+            self.clear_other_planes(node, &mut request)?;
+            let whole = [
+                ("FB_ID", framebuffer.into()),
+                ("CRTC_ID", crtc_id),
+                ("CRTC_W", width),
+                ("CRTC_H", height),
+            ];
+            let source = [
+                ("SRC_W", width << 16),
+                ("SRC_H", height << 16),
+                ("rotation", drm_ffi::DRM_MODE_ROTATE_0),
+            ];
+            let origin = ["CRTC_X", "CRTC_Y", "SRC_X", "SRC_Y"].map(|name| (name, 0));
+            for (name, value) in whole.into_iter().chain(source).chain(origin) {
+                self.primary.set(&mut request, name, value);
+            }
+        }
+        let Some((mode, bits)) = commit.signal else { return node.atomic_commit(flags, request) };
+
+        let blob: u64 =
+            node.create_property_blob(&drm_ffi::drm_mode_modeinfo::from(to_drm(&mode)))?.into();
+        self.crtc.set(&mut request, "MODE_ID", blob);
+        self.crtc.set(&mut request, "ACTIVE", true);
+        self.connector.set(&mut request, "CRTC_ID", crtc_id);
+        self.connector.set(&mut request, "max bpc", bits.max(8));
+        let committed = node.atomic_commit(flags | AtomicCommitFlags::ALLOW_MODESET, request);
+        // The CRTC has its own reference, and a failure to drop ours costs only a few bytes.
+        let _ = node.destroy_property_blob(blob);
+        committed
+    }
+
+    fn clear_other_planes(&self, node: &Node, request: &mut AtomicModeReq) -> io::Result<()> {
+        for plane in &self.others {
+            if node.get_plane(plane.handle)?.crtc() == Some(self.crtc.handle) {
+                plane.set(request, "FB_ID", 0_u32);
+                plane.set(request, "CRTC_ID", 0_u32);
+            }
+        }
+        Ok(())
+    }
+
+    /// With `keep_planes`, a lessee's picture is still there when the video comes back.
+    pub fn switch_off(&self, node: &Node, keep_planes: bool) -> io::Result<()> {
+        if !self.is_atomic {
+            return node.set_crtc(self.crtc.handle, None, (0, 0), &[], None);
+        }
+        let mut request = AtomicModeReq::new();
+        self.crtc.set(&mut request, "ACTIVE", false);
+        if !keep_planes {
+            self.clear_other_planes(node, &mut request)?;
+            self.crtc.set(&mut request, "MODE_ID", 0_u32);
+            self.connector.set(&mut request, "CRTC_ID", 0_u32);
+            self.primary.set(&mut request, "FB_ID", 0_u32);
+            self.primary.set(&mut request, "CRTC_ID", 0_u32);
+        }
+        node.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, request)
+    }
+}
+
+fn to_drm(mode: &Mode) -> control::Mode {
+    use control::ModeFlags as Flags;
+    let hsync = if mode.hsync_positive { Flags::PHSYNC } else { Flags::NHSYNC };
+    let vsync = if mode.vsync_positive { Flags::PVSYNC } else { Flags::NVSYNC };
+    let mut info = drm_ffi::drm_mode_modeinfo {
+        clock: mode.clock_khz,
+        hdisplay: mode.hdisplay,
+        hsync_start: mode.hsync_start,
+        hsync_end: mode.hsync_end,
+        htotal: mode.htotal,
+        vdisplay: mode.vdisplay,
+        vsync_start: mode.vsync_start,
+        vsync_end: mode.vsync_end,
+        vtotal: mode.vtotal,
+        vrefresh: mode.refresh_hz().round() as u32,
+        flags: (hsync | vsync).bits(),
+        type_: drm_ffi::DRM_MODE_TYPE_USERDEF,
+        ..Default::default()
+    };
+    // The longest name has 24 bytes, so the NUL at the end stays.
+    for (slot, byte) in info.name.iter_mut().zip(mode.name().bytes()) {
+        *slot = std::ffi::c_char::from_ne_bytes([byte]);
+    }
+    info.into()
+}
+
+fn from_drm(mode: control::Mode) -> Mode {
+    use control::ModeFlags as Flags;
+    let (hdisplay, vdisplay) = mode.size();
+    let (hsync_start, hsync_end, htotal) = mode.hsync();
+    let (vsync_start, vsync_end, vtotal) = mode.vsync();
+    Mode {
+        clock_khz: mode.clock(),
+        hdisplay,
+        hsync_start,
+        hsync_end,
+        htotal,
+        vdisplay,
+        vsync_start,
+        vsync_end,
+        vtotal,
+        hsync_positive: mode.flags().contains(Flags::PHSYNC),
+        vsync_positive: mode.flags().contains(Flags::PVSYNC),
+        unusual_scan: mode.flags().intersects(Flags::INTERLACE | Flags::DBLSCAN)
+            || mode.vscan() > 1,
+    }
+}

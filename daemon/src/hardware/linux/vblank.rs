@@ -1,0 +1,143 @@
+//! Watches a CRTC through queued vblank events, with no polling and no need to be master.
+//!
+//! The kernel sends every queued event at once when the CRTC goes off, so an event that comes
+//! before its frame means that the video has stopped.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::Duration;
+
+use drm::control::{self, Device as _};
+use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
+use nix::errno::Errno;
+
+use super::card::Node;
+use super::is_readable;
+use crate::hardware::Event;
+
+/// About a second, over which microsecond timestamps give the rate to 1 ppm.
+const MEASURED_FRAMES: u32 = 64;
+/// Months away, and still well inside the half of the 32-bit counter that lies ahead.
+const FAR_FRAMES: u32 = 1 << 30;
+
+#[derive(Clone, Copy)]
+enum Purpose {
+    Confirm,
+    Measure { frame: u32, time: Duration },
+    Guard,
+}
+
+pub struct Vblanks {
+    /// An fd of its own, so that its events end with this process.
+    node: Node,
+    crtc_index: u32,
+    /// Each queued event's tag, frame and purpose. Events of an earlier signal are not listed.
+    queued: Vec<(usize, u32, Purpose)>,
+    last_tag: usize,
+    /// For a driver without vblanks, whose word that the commit succeeded must do.
+    made_up_confirmation: bool,
+    is_broken: bool,
+}
+
+impl Vblanks {
+    pub fn new(node: Node) -> Self {
+        Self {
+            node,
+            crtc_index: 0,
+            queued: Vec::new(),
+            last_tag: 0,
+            made_up_confirmation: false,
+            is_broken: false,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        self.queued.clear();
+        self.made_up_confirmation = false;
+    }
+
+    /// Returns whether the CRTC counts vblanks yet.
+    pub fn watch(&mut self, crtc_index: u32) -> io::Result<bool> {
+        self.forget();
+        self.crtc_index = crtc_index;
+        let queued =
+            self.queue(FAR_FRAMES, Purpose::Guard).and_then(|()| self.queue(1, Purpose::Confirm));
+        match queued.as_ref().map_err(|error| error.raw_os_error().map(Errno::from_raw)) {
+            Err(Some(Errno::EINVAL)) => Ok(false),
+            Err(Some(Errno::EOPNOTSUPP)) => {
+                log::warn!(
+                    "the driver has no vblank events, so a loss of the video cannot be seen"
+                );
+                self.made_up_confirmation = true;
+                Ok(true)
+            }
+            _ => queued.map(|()| true),
+        }
+    }
+
+    fn queue(&mut self, frames: u32, purpose: Purpose) -> io::Result<()> {
+        self.last_tag = self.last_tag.wrapping_add(1);
+        let reply = self.node.wait_vblank(
+            VblankWaitTarget::Relative(frames),
+            VblankWaitFlags::EVENT,
+            self.crtc_index,
+            self.last_tag,
+        )?;
+        self.queued.push((self.last_tag, reply.frame(), purpose));
+        Ok(())
+    }
+
+    pub fn has_made_up_event(&self) -> bool {
+        self.made_up_confirmation
+    }
+
+    pub fn event_fd(&self) -> Option<BorrowedFd<'_>> {
+        (!self.is_broken).then(|| self.node.as_fd())
+    }
+
+    pub fn take_events(&mut self, events: &mut Vec<Event>) {
+        events.extend(
+            std::mem::take(&mut self.made_up_confirmation).then_some(Event::VideoConfirmed),
+        );
+        if !self.event_fd().is_some_and(is_readable) {
+            return;
+        }
+        match self.node.receive_events() {
+            Ok(received) => {
+                for event in received {
+                    if let control::Event::Vblank(vblank) = event {
+                        events.extend(self.interpret(&vblank));
+                    }
+                }
+            }
+            Err(error) => {
+                self.is_broken = true;
+                events.push(Event::DisplayBroken(format!("cannot read vblank events: {error}")));
+            }
+        }
+    }
+
+    fn interpret(&mut self, vblank: &control::VblankEvent) -> Option<Event> {
+        let (_, frame, purpose) =
+            self.queued.extract_if(.., |(tag, ..)| *tag == vblank.user_data).next()?;
+        let is_early = vblank.frame.wrapping_sub(frame).cast_signed() < 0;
+        let (event, next) = match purpose {
+            _ if is_early => (Some(Event::VideoLost), None),
+            Purpose::Confirm => {
+                let measure = Purpose::Measure { frame: vblank.frame, time: vblank.time };
+                (Some(Event::VideoConfirmed), Some((MEASURED_FRAMES, measure)))
+            }
+            Purpose::Measure { frame, time } => {
+                let hz = f64::from(vblank.frame.wrapping_sub(frame))
+                    / vblank.time.saturating_sub(time).as_secs_f64();
+                (hz.is_finite().then_some(Event::VideoMeasured { hz }), None)
+            }
+            Purpose::Guard => (None, Some((FAR_FRAMES, Purpose::Guard))),
+        };
+        if is_early || next.is_some_and(|(frames, purpose)| self.queue(frames, purpose).is_err()) {
+            self.forget();
+            return Some(Event::VideoLost);
+        }
+        event
+    }
+}

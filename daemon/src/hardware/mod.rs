@@ -1,0 +1,112 @@
+//! What the engine asks of a board. [`linux`] drives real devices, [`simulated`] none.
+
+pub mod linux;
+pub mod simulated;
+
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::time::Duration;
+
+use anyhow::Result;
+use nix::time::ClockId;
+use paneld_panels::check::Signal;
+use paneld_panels::pattern::Pattern;
+use paneld_panels::schedule::Scanout;
+use paneld_panels::{Board, Mode};
+
+use crate::engine::Memory;
+
+/// The signal on the dimming input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drive {
+    pub frequency_hz: f64,
+    /// The share of time that it is high; `None` holds it at its inactive level.
+    pub duty: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Video {
+    Off,
+    /// A mode is set, but the driver counts no vblanks yet.
+    Starting(Mode),
+    Running(Mode),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// STATUS or POWER_GOOD has changed.
+    Input {
+        signal: Signal,
+        high: bool,
+        at: Duration,
+    },
+    /// The first vblank since [`Devices::watch_video`].
+    VideoConfirmed,
+    VideoMeasured {
+        hz: f64,
+    },
+    /// The video has stopped, if only for another program's modeset.
+    VideoLost,
+    /// An input can no longer be watched.
+    GpioBroken(String),
+    /// The card can no longer be watched.
+    DisplayBroken(String),
+}
+
+/// Levels are the panel's, whatever inverts them on the way.
+pub trait Devices {
+    /// CLOCK_MONOTONIC, or a virtual clock.
+    fn now(&self) -> Duration;
+
+    fn read_level(&mut self, signal: Signal) -> Result<bool>;
+    fn set_level(&mut self, signal: Signal, high: bool) -> Result<()>;
+    fn dim(&mut self, drive: Drive) -> Result<()>;
+
+    /// Does all that is slow or may be refused about showing this picture, and shows nothing.
+    fn prepare(&mut self, scanout: Scanout, pattern: Pattern) -> Result<()>;
+    /// Runs the video with the prepared picture, or the lessee's. The same mode does not blink.
+    fn show(&mut self, scanout: Scanout) -> Result<()>;
+    /// Stops the video, and keeps a lessee from starting it until the next [`Self::show`].
+    fn stop_video(&mut self) -> Result<()>;
+    /// What runs now. From here on the video's events are about this signal, not an earlier one.
+    fn watch_video(&mut self) -> Result<Video>;
+
+    fn is_master(&self) -> bool;
+    /// `false` if another process is master.
+    fn take_master(&mut self) -> Result<bool>;
+    fn drop_master(&mut self) -> Result<()>;
+    /// Who else may be master, for a message.
+    fn other_master(&self) -> String;
+    /// The lessee's fd, where there is a real card.
+    fn grant_lease(&mut self) -> Result<Option<OwnedFd>>;
+    /// Revokes the lease, if any. Its picture stays until the next [`Self::show`].
+    fn end_lease(&mut self) -> Result<()>;
+
+    /// Never blocks.
+    fn take_events(&mut self) -> Vec<Event>;
+    /// One of these is readable when there are events.
+    fn event_fds(&self) -> Vec<BorrowedFd<'_>>;
+    /// When there will be events that no fd announces.
+    fn next_event_at(&self) -> Option<Duration>;
+
+    /// Keeps `memory` where the next process can find it after a crash.
+    fn remember(&mut self, memory: &Memory);
+}
+
+pub fn monotonic_now() -> Duration {
+    // Linux always has this clock, so the call cannot fail.
+    ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
+}
+
+/// The signals that this board can switch.
+pub fn outputs(board: &Board) -> Vec<Signal> {
+    let vbl = board.wiring.vbl.as_ref().map(|_| Signal::Vbl);
+    let pins = board.wiring.option_lines().map(|(pin, _)| Signal::Pin(pin));
+    [Signal::Vcc].into_iter().chain(vbl).chain(pins).chain([Signal::Backlight]).collect()
+}
+
+/// The signals that this board can watch.
+pub fn inputs(board: &Board) -> Vec<Signal> {
+    let wired =
+        [(Signal::Status, &board.wiring.status), (Signal::PowerGood, &board.wiring.power_good)];
+    wired.into_iter().filter(|(_, line)| line.is_some()).map(|(signal, _)| signal).collect()
+}
