@@ -1,0 +1,207 @@
+//! The commands that talk to the daemon.
+
+mod hand_over;
+mod status;
+mod trace;
+mod words;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, bail};
+use paneld_dbus::{Bus, Error, OptionInfo, PanelProxy};
+use paneld_panels::Rate;
+use paneld_panels::pattern::Pattern;
+use paneld_panels::text::{printable, quoted, same_name, suggest};
+use serde_json::json;
+use zbus::DBusError;
+use zbus::proxy::CacheProperties;
+
+use crate::output::{Output, columns, row};
+use words::{Brightness, DeepDuty, Switch};
+
+#[derive(clap::Subcommand)]
+pub enum Request {
+    /// Show the panel's state
+    Status,
+    /// Print every change, fault and warning as it comes
+    Watch,
+    /// Show what the daemon really did, with each span's margin
+    Trace(trace::Args),
+    /// Power the panel on or off, in datasheet order
+    Power {
+        #[arg(ignore_case = true)]
+        switch: Switch,
+    },
+    /// Switch only the lamps; the picture runs on
+    Backlight {
+        #[arg(ignore_case = true)]
+        switch: Switch,
+    },
+    /// Print the brightness, 0 to 100
+    GetBrightness,
+    /// Set the brightness: 0 is the dimmest legal level, 100 is full
+    SetBrightness {
+        /// 60 or 60%; or a step: +10, -10, 10%+, 10%-
+        #[arg(allow_hyphen_values = true)]
+        level: Brightness,
+        /// Get there over this time
+        #[arg(long, value_name = "MS")]
+        fade: Option<u32>,
+    },
+    /// Dim below brightness 0 for as long as the panel allows
+    DeepDim {
+        /// The lamps' duty in percent, or off
+        duty: DeepDuty,
+    },
+    /// Change the refresh rate, and keep it as the default
+    SetMode {
+        /// pal, ntsc, typical, or hertz
+        mode: String,
+    },
+    /// Change to the rate that best shows content at FPS, without saving it
+    Match {
+        /// Such as 23.976 or 24000/1001
+        fps: Rate,
+    },
+    /// Set an option pin; with no value, list what this panel and board offer
+    SetOption { name: Option<String>, value: Option<String> },
+    /// Clear a fault and past warnings, and power on again if the panel was on
+    ClearFault,
+    /// Hand the screen to a program that opens the card itself, and take it back afterwards
+    Run {
+        /// Do not send the command SIGTERM when the panel must power down
+        #[arg(long)]
+        keep_running: bool,
+        #[arg(required = true, trailing_var_arg = true)]
+        command: Vec<OsString>,
+    },
+    /// Power down for a system sleep
+    Suspend,
+    /// Restore the panel after a system sleep
+    Resume,
+    #[command(skip)]
+    ShowPattern(Pattern),
+}
+
+pub fn run(request: Request, bus: Bus, output: Output) -> Result<ExitCode> {
+    let outcome = match request {
+        Request::Run { keep_running, command } => hand_over::run(&command, keep_running, bus),
+        request => zbus::block_on(async { call(&connect(bus).await?, request, output).await }),
+    };
+    outcome.map_err(|error| match error.downcast::<Error>() {
+        Ok(error) => explain(&error, bus),
+        Err(other) => other,
+    })
+}
+
+async fn connect(bus: Bus) -> Result<PanelProxy<'static>> {
+    let connection = bus.builder().build().await.map_err(|error| {
+        anyhow!("paneld is not running: there is no {bus} bus to reach it on ({error}); start D-Bus, or choose the other with --bus")
+    })?;
+    Ok(PanelProxy::builder(&connection).cache_properties(CacheProperties::No).build().await?)
+}
+
+fn explain(error: &Error, bus: Bus) -> anyhow::Error {
+    let start = match bus {
+        Bus::System => "`systemctl start paneld`, and see `journalctl -u paneld` if it fails",
+        Bus::Session => "`paneld --bus session --simulate PANEL`",
+    };
+    match error.name().strip_prefix("org.freedesktop.DBus.Error.") {
+        Some("ServiceUnknown" | "NameHasNoOwner") => anyhow!(
+            "paneld is not running: nothing serves it on the {bus} bus; start it with {start}"
+        ),
+        Some("AccessDenied") => anyhow!(
+            "access denied: only root and the `video` group may change the panel; `panelctl status` is open to all"
+        ),
+        Some("NoReply") => {
+            anyhow!("paneld ended or restarted before it answered; see `panelctl status`")
+        }
+        _ => anyhow!(
+            "{}",
+            printable(&error.description().map_or_else(|| error.to_string(), String::from))
+        ),
+    }
+}
+
+async fn call(panel: &PanelProxy<'_>, request: Request, output: Output) -> Result<ExitCode> {
+    let tells_mode = matches!(request, Request::SetMode { .. } | Request::Match { .. });
+    match request {
+        Request::Status => return status::show(panel, output).await,
+        Request::Watch => return status::watch(panel, output).await,
+        Request::Trace(args) => return trace::run(panel, &args, output).await,
+        Request::GetBrightness => {
+            let brightness = panel.brightness().await.map_err(Error::from)?;
+            return output.print(&json!({ "brightness": brightness }), || brightness.to_string());
+        }
+        Request::SetOption { name, value: None } => {
+            return list_options(panel.list_options().await?, name, output);
+        }
+        Request::SetOption { name, value: Some(value) } => {
+            panel.set_option(&name.unwrap_or_default(), &value).await?
+        }
+        Request::Power { switch: Switch::On } => panel.power_on().await?,
+        Request::Power { switch: Switch::Off } => panel.power_off().await?,
+        Request::Backlight { switch } => panel.set_backlight(switch == Switch::On).await?,
+        Request::SetBrightness { level: Brightness::To(percent), fade: None } => {
+            panel.set_brightness(percent).await?
+        }
+        Request::SetBrightness { level: Brightness::To(percent), fade: Some(ms) } => {
+            panel.fade_brightness(percent, ms).await?
+        }
+        Request::SetBrightness { level: Brightness::By(step), fade } => {
+            panel
+                .step_brightness(step, fade.map_or(-1, |ms| ms.try_into().unwrap_or(i32::MAX)))
+                .await?;
+        }
+        Request::DeepDim { duty: DeepDuty(Some(percent)) } => {
+            panel.start_deep_dimming(percent).await?
+        }
+        Request::DeepDim { duty: DeepDuty(None) } => panel.end_deep_dimming().await?,
+        Request::SetMode { mode } => panel.set_mode(&mode).await?,
+        Request::Match { fps } => panel.match_content_rate(fps.hz()).await?,
+        Request::ClearFault => panel.clear_fault().await?,
+        Request::Suspend => panel.suspend().await?,
+        Request::Resume => panel.resume().await?,
+        Request::ShowPattern(pattern) => panel.show_pattern(&pattern.to_string()).await?,
+        Request::Run { .. } => bail!("`run` has a connection of its own"),
+    }
+    if !(output.json || tells_mode) {
+        return Ok(ExitCode::SUCCESS);
+    }
+    let status = panel.status().await?;
+    output.print(&status, || {
+        [&status.mode]
+            .into_iter()
+            .chain(&status.mode_notes)
+            .map(|line| printable(line) + "\n")
+            .collect()
+    })
+}
+
+fn list_options(
+    mut options: Vec<OptionInfo>,
+    name: Option<String>,
+    output: Output,
+) -> Result<ExitCode> {
+    if let Some(name) = name {
+        let advice = suggest(&name, options.iter().map(|option| &option.name));
+        options.retain(|option| same_name(&option.name, &name) || same_name(&option.pin, &name));
+        if options.is_empty() {
+            bail!("this panel has no option {}; {advice}", quoted(&name));
+        }
+    }
+    output.print(&options, || {
+        let mut rows = vec![row!["option", "pin", "now", "values"]];
+        rows.extend(options.iter().map(|option| {
+            row![
+                option.name,
+                option.pin,
+                option.value,
+                option.values.join(", "),
+                option.restriction
+            ]
+        }));
+        if options.is_empty() { "this panel has no options".to_owned() } else { columns(&rows) }
+    })
+}

@@ -1,0 +1,73 @@
+//! `export`: a panel as a device tree, an EDID or modelines.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, bail};
+use paneld_panels::export::{self, Format};
+use paneld_panels::{Board, RateRequest, Source, catalog};
+use serde_json::json;
+
+use crate::import::Destination;
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A panel's id, or the path of a panel file
+    panel: String,
+    #[arg(long, ignore_case = true)]
+    format: FormatName,
+    #[command(flatten)]
+    destination: Destination,
+    /// Write the modes for these rates, the preferred one first [default: the standard modes]
+    #[arg(long = "rate", value_name = "pal|ntsc|HZ")]
+    rates: Vec<RateRequest>,
+    /// Keep this board's clocks, alignment, strapped pins and data mapping
+    #[arg(long, value_name = "FILE")]
+    board: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    /// Device tree source for the panel-lvds driver, with one mode
+    Dts,
+    /// A binary EDID with up to three modes
+    Edid,
+    /// Lines for xorg.conf or xrandr
+    Modeline,
+}
+
+pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
+    let panel = catalog::find(&args.panel)?;
+    let read_board = |path| Board::with_panel(Source::read(path)?, panel.clone());
+    let board = args.board.as_deref().map(read_board).transpose()?;
+    let format = match args.format {
+        FormatName::Dts => Format::Dts,
+        FormatName::Edid => Format::Edid,
+        FormatName::Modeline => Format::Modeline,
+    };
+    let exported = export::export(&panel, board.as_ref(), &args.rates, format)?;
+
+    args.destination.save(&exported.bytes)?;
+    if output.json {
+        let content: String = match format {
+            Format::Edid => exported.bytes.iter().map(|byte| format!("{byte:02x}")).collect(),
+            _ => String::from_utf8_lossy(&exported.bytes).into_owned(),
+        };
+        let report = json!({ "panel": panel.id, "content": content, "notes": exported.remarks });
+        return output.print(&report, String::new);
+    }
+    if args.destination.file().is_none() {
+        let mut stdout = io::stdout();
+        if format == Format::Edid && stdout.is_terminal() {
+            bail!("an EDID is binary; give -o FILE, or pipe it to edid-decode");
+        }
+        let written = stdout.write_all(&exported.bytes).and_then(|()| stdout.flush());
+        written.context("cannot write standard output")?;
+    }
+    for remark in &exported.remarks {
+        eprintln!("note: {remark}");
+    }
+    Ok(ExitCode::SUCCESS)
+}

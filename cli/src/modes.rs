@@ -1,0 +1,108 @@
+//! `modes`: the solver's answers, per port and in DRM's terms.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use paneld_panels::board::Options;
+use paneld_panels::solver::{Solution, Solver};
+use paneld_panels::text::{figure, printable};
+use paneld_panels::{Board, Panel, Rate, RateRequest, Source, catalog, content};
+use serde_json::{Value, json};
+
+use crate::output::{Output, columns, row};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A panel's id, or the path of a panel file
+    panel: String,
+    /// Only the mode for this rate: pal, ntsc, typical, or hertz
+    #[arg(long, value_name = "pal|ntsc|HZ")]
+    rate: Option<RateRequest>,
+    /// Only the mode that best shows content at this rate, such as 23.976 or 24000/1001
+    #[arg(long, value_name = "FPS", conflicts_with = "rate")]
+    content: Option<Rate>,
+    /// Keep this board's clocks, alignment and strapped pins
+    #[arg(long, value_name = "FILE")]
+    board: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
+    let panel = catalog::find(&args.panel)?;
+    let board = args
+        .board
+        .as_deref()
+        .map(|path| Board::with_panel(Source::read(path)?, panel.clone()))
+        .transpose()?;
+    let solver = board
+        .as_ref()
+        .map_or_else(|| Solver::new(&panel), |board| board.solver(&Options::default()));
+
+    let mut cadence = None;
+    let solutions = match (args.rate, args.content) {
+        (Some(request), _) => vec![solver.solve(request)?],
+        (None, Some(fps)) => {
+            let mut found = content::best_match(&solver, fps, None)?;
+            found.solution.remarks.insert(0, found.describe(fps));
+            cadence = Some(found.cadence);
+            vec![found.solution]
+        }
+        (None, None) => {
+            solver.solve(RateRequest::Typical)?;
+            solver.standard_modes()
+        }
+    };
+    let mut objects = as_json(&panel, &solutions);
+    if let (Some(cadence), Some(object)) = (cadence, objects.first_mut()) {
+        object["cadence"] = cadence.into();
+    }
+    output.print(&objects, || {
+        format!("{}rates that work: {}", as_table(&panel, &solutions), solver.describe_ranges())
+    })
+}
+
+/// One object for each mode, as `modes --json` and `import --json` print them.
+pub fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
+    let ports = panel.screen.ports;
+    let object = |solution: &Solution| {
+        let mode = &solution.mode;
+        json!({
+            "name": mode.name(), "clock_khz": mode.clock_khz,
+            "hdisplay": mode.hdisplay, "hsync_start": mode.hsync_start,
+            "hsync_end": mode.hsync_end, "htotal": mode.htotal,
+            "vdisplay": mode.vdisplay, "vsync_start": mode.vsync_start,
+            "vsync_end": mode.vsync_end, "vtotal": mode.vtotal,
+            "refresh_hz": mode.refresh_hz(), "error_ppm": solution.error_ppm(),
+            "hsync_positive": mode.hsync_positive, "vsync_positive": mode.vsync_positive,
+            "line_rate_khz": mode.line_rate_khz(), "ports": ports,
+            "port_clock_khz": f64::from(mode.clock_khz) / f64::from(ports),
+            "port_htotal": u32::from(mode.htotal) / ports,
+            "band": panel.timing.bands[solution.band].name, "notes": solution.remarks,
+        })
+    };
+    solutions.iter().map(object).collect()
+}
+
+/// The modes as a table, with their remarks below it.
+pub fn as_table(panel: &Panel, solutions: &[Solution]) -> String {
+    let ports = panel.screen.ports;
+    let mut rows =
+        vec![row!["mode", "Hz", "error", "clock kHz", "horizontal", "vertical", "per port"]];
+    let mut notes = String::new();
+    for solution in solutions {
+        let mode = &solution.mode;
+        let port_mhz = figure(f64::from(mode.clock_khz) / 1e3 / f64::from(ports));
+        rows.push(row![
+            mode.name(),
+            format!("{:.4}", mode.refresh_hz()),
+            format!("{} ppm", figure((solution.error_ppm() * 10.0).round() / 10.0)),
+            mode.clock_khz,
+            format!("{} {} {} {}", mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal),
+            format!("{} {} {} {}", mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal),
+            format!("{ports} x {port_mhz} MHz, htotal {}", u32::from(mode.htotal) / ports),
+        ]);
+        for remark in &solution.remarks {
+            notes += &format!("{}: {}\n", mode.name(), printable(remark));
+        }
+    }
+    columns(&rows) + &notes
+}
