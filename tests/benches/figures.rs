@@ -1,0 +1,247 @@
+//! The figures of docs/benchmarks.md: first on this machine, then on the rig.
+//! Arguments choose among `client`, `size`, `sequences`, `loss` and `lateness`.
+
+use std::fs;
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use paneld_tests::programs::{Background, Desk, sh, shell};
+use paneld_tests::rig::{self, Analyser, Card, Init, Rig, Trace, Windows, now_ms};
+use paneld_tests::{PANELS, binaries, sleep_ms, wait_until};
+
+fn percentile(mut figures: Vec<f64>, share: f64) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[((figures.len() - 1) as f64 * share).round() as usize]
+}
+
+fn spread(figures: Vec<f64>) -> String {
+    let [median, p99, most] = [0.5, 0.99, 1.0].map(|share| percentile(figures.clone(), share));
+    format!("median {median:.2} ms, p99 {p99:.2} ms, most {most:.2} ms, n = {}", figures.len())
+}
+
+fn time_ms(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+/// From each `from` edge to the first `to` edge after it, if that comes before the next `from`.
+fn spans(trace: &Trace, from: &str, to: &str) -> Vec<f64> {
+    let mut open = None;
+    let mut spans = Vec::new();
+    for edge in &trace.edges {
+        if edge.word() == from {
+            open = Some(edge.at_ms);
+        } else if edge.word() == to {
+            spans.extend(open.take().map(|start| edge.at_ms - start));
+        }
+    }
+    spans
+}
+
+/// The programs take turns, and each call changes the brightness.
+fn client(desk: &Desk, rounds: usize) {
+    let panelctl = binaries::release("panelctl").display().to_string();
+    let mut programs = vec![
+        format!("{panelctl} --bus session set-brightness #"),
+        "dbus-send --session --print-reply --dest=io.paneld1 /io/paneld1/panel io.paneld1.Panel.SetBrightness uint32:#".to_owned(),
+        "busctl --user call io.paneld1 /io/paneld1/panel io.paneld1.Panel SetBrightness u #".to_owned(),
+    ];
+    programs.extend(rig::is_inside().then(|| "brightnessctl --device=arctic_bl set #%".to_owned()));
+    let mut times = vec![Vec::new(); programs.len()];
+    for turn in 0..rounds * programs.len() {
+        let line = programs[turn % programs.len()].replace('#', &(60 + turn % 2).to_string());
+        let (program, arguments) = line.split_once(' ').unwrap();
+        let program = if program.starts_with('/') {
+            program.to_owned()
+        } else {
+            format!("/usr/bin/{program}")
+        };
+        let mut command: Command = desk.command(program);
+        command.args(arguments.split(' ')).stdout(Stdio::null()).env_remove("LD_LIBRARY_PATH");
+        times[turn % programs.len()].push(time_ms(|| assert!(command.status().unwrap().success())));
+    }
+    for (program, times) in programs.iter().zip(times) {
+        println!(
+            "whole process, {}: {}",
+            program.split(' ').next().unwrap().rsplit('/').next().unwrap(),
+            spread(times)
+        );
+    }
+
+    let (reader, switcher) = (desk.client(), desk.client());
+    let read = || {
+        sleep_ms(1);
+        time_ms(|| drop(reader.call("Get", &("io.paneld1.Panel", "State")).unwrap()))
+    };
+    println!("property read, idle: {}", spread((0..1000).map(|_| read()).collect()));
+    std::thread::scope(|scope| {
+        let cycling = scope.spawn(|| {
+            ["PowerOff", "PowerOn"]
+                .repeat(3)
+                .into_iter()
+                .for_each(|method| drop(switcher.call(method, &()).unwrap()))
+        });
+        println!(
+            "property read, during power sequences: {}",
+            spread(std::iter::from_fn(|| (!cycling.is_finished()).then(read)).collect())
+        );
+    });
+}
+
+fn size(desk: &Desk, daemon: &Background) {
+    let minimal_path = binaries::release("examples/minimal_service");
+    let minimal = Background::start(&mut desk.command(&minimal_path));
+    minimal.wait_for_log("serving");
+    for (name, program, path) in [
+        ("paneld", daemon, binaries::release("paneld")),
+        ("minimal zbus service", &minimal, minimal_path),
+    ] {
+        let (resident_kib, heap_kib) = (program.memory_kb("VmRSS"), program.memory_kb("RssAnon"));
+        println!(
+            "{name}: {resident_kib} KiB resident ({heap_kib} KiB its own), {} bytes on disk",
+            fs::metadata(path).unwrap().len()
+        );
+    }
+    let switches = || {
+        let counts = sh(&format!("grep -h ctxt_switches /proc/{}/task/*/status", daemon.pid()));
+        counts.split_whitespace().filter_map(|word| word.parse::<u64>().ok()).sum::<u64>()
+    };
+    sleep_ms(5000);
+    let before = switches();
+    sleep_ms(20_000);
+    println!("wake-ups in 20 s, lit and idle: {}", switches() - before);
+}
+
+fn sequences(rig: &Rig) {
+    for panel in PANELS {
+        rig.analyser.clear();
+        let (daemon, client) = (rig.light(panel, &[]), rig.desk.client());
+        for _ in 0..8 {
+            client.call("PowerOff", &()).and(client.call("PowerOn", &())).unwrap();
+        }
+        let cycles = rig.analyser.read();
+        for mode in ["pal", "ntsc"].repeat(4) {
+            client.call("SetMode", &mode).unwrap();
+        }
+        let changes = spans(&rig.analyser.read(), "BLON-", "BLON+").split_off(8);
+        daemon.stop();
+        let windows = Windows::of(panel);
+        let late = rig.analyser.read().assert_safe(&windows);
+        let measured = [spans(&cycles, "VCC+", "BLON+"), spans(&cycles, "BLON-", "VCC-"), changes];
+        let cells = ["VCC to light", "power-off", "mode change"]
+            .into_iter()
+            .zip(measured)
+            .zip(windows.least_ms())
+            .map(|((name, spans), least)| {
+                let over = percentile(spans, 0.5) - least;
+                format!("{name} {least:.0} + {over:.1} ms ({:.1}%)", over / least * 100.0)
+            });
+        println!(
+            "{panel}: {}; maximums missed: {}",
+            cells.collect::<Vec<_>>().join(", "),
+            late.len()
+        );
+    }
+}
+
+fn loss(rig: &Rig) {
+    rig.analyser.clear();
+    let (daemon, client) = (rig.light("claa215fa01", &[]), rig.desk.client());
+    let card = Card::from(client.lease().unwrap());
+    for _ in 0..41 {
+        card.switch_off().unwrap();
+        wait_until("the lamps are out", || !rig.is_high("BLON"));
+        sleep_ms(300);
+        rig.wait_for_pin("BLON", true);
+    }
+    println!(
+        "UI stops the video -> backlight off: {}",
+        spread(spans(&rig.analyser.read(), "VIDEO-", "BLON-"))
+    );
+    daemon.stop();
+}
+
+fn lateness(rig: &Rig) {
+    rig.analyser.clear();
+    let (daemon, client) = (rig.light("v236h2-l01", &[]), rig.desk.client());
+    let _hogs = [0, 1].map(|core| {
+        Background::start(&mut shell(&format!(
+            "exec taskset -c {core} sh -c 'while :; do :; done'"
+        )))
+    });
+    let is_done = AtomicBool::new(false);
+    let bare = std::thread::scope(|scope| {
+        let sleeper = scope.spawn(|| {
+            sh(&format!("chrt --fifo --pid 20 {}", nix::unistd::gettid()));
+            let oversleep = || {
+                let due_ms = now_ms() + 97.0;
+                sleep_ms(97);
+                now_ms() - due_ms
+            };
+            std::iter::from_fn(|| (!is_done.load(Ordering::Relaxed)).then(oversleep)).collect()
+        });
+        for _ in 0..200 {
+            client.call("PowerOff", &()).and(client.call("PowerOn", &())).unwrap();
+        }
+        is_done.store(true, Ordering::Relaxed);
+        sleeper.join().unwrap()
+    });
+    daemon.stop();
+    let (trace, windows) = (rig.analyser.read(), Windows::of("v236h2-l01"));
+    let late = trace.assert_safe(&windows);
+    let steps = [
+        ("VCC-", "VCC+", 510.0),
+        ("VCC+", "VIDEO+", 2.0),
+        ("VIDEO+", "BLON+", 450.0),
+        ("BLON-", "VIDEO-", 90.0),
+        ("VIDEO-", "VCC-", 0.0),
+    ];
+    let mut all = Vec::new();
+    for (from, to, least_ms) in steps {
+        let lateness: Vec<f64> =
+            spans(&trace, from, to).into_iter().map(|span| span - least_ms).collect();
+        println!("lateness, both cores busy, {from} to {to}: {}", spread(lateness.clone()));
+        all.extend(lateness);
+    }
+    println!(
+        "lateness, all steps: {}; minimums broken: 0, maximums missed: {}",
+        spread(all),
+        late.len()
+    );
+    println!("lateness, a bare SCHED_FIFO sleep: {}", spread(bare));
+}
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wants = |name: &str| chosen.is_empty() || chosen.iter().any(|word| word == name);
+    let with_daemon = |desk: &Desk, daemon: Background, rounds| {
+        if wants("client") {
+            client(desk, rounds);
+        }
+        if wants("size") {
+            size(desk, &daemon);
+        }
+        daemon.stop();
+    };
+    if !rig::is_inside() {
+        println!("== this machine, the simulated board");
+        let desk = Desk::new();
+        with_daemon(&desk, desk.start_daemon("--simulate v236h2-l01"), 500);
+        let mut guest =
+            rig::boot(Init::Bare, &chosen.iter().map(String::as_str).collect::<Vec<_>>());
+        return assert!(guest.env("RIG_TIMEOUT_S", "1800").status().unwrap().success());
+    }
+    println!("== the rig");
+    let rig = Rig::new(Init::Bare, Analyser::start());
+    with_daemon(&rig.desk, rig.light("v236h2-l01", &[]), 50);
+    for (name, benchmark) in
+        [("sequences", sequences as fn(&Rig)), ("loss", loss), ("lateness", lateness)]
+    {
+        if wants(name) {
+            benchmark(&rig);
+        }
+    }
+}

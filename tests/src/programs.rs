@@ -1,0 +1,295 @@
+//! Running the daemon, the client and other programs as a user would.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use serde_json::Value;
+use tempfile::{NamedTempFile, TempDir};
+
+use crate::{binaries, wait_until};
+
+/// A command's exit status, and all that it printed.
+pub fn outcome(command: &mut Command) -> (Option<i32>, String) {
+    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    (
+        output.status.code(),
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    )
+}
+
+#[track_caller]
+pub fn succeed(command: &mut Command) -> String {
+    let (status, text) = outcome(command);
+    assert_eq!(status, Some(0), "{command:?} printed:\n{text}");
+    text
+}
+
+pub fn shell(script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-ec", script]);
+    command
+}
+
+#[track_caller]
+pub fn sh(script: &str) -> String {
+    succeed(&mut shell(script))
+}
+
+/// A program in the background. It is killed when dropped, and its output shown if a test fails.
+pub struct Background {
+    child: Child,
+    log: NamedTempFile,
+}
+
+impl Background {
+    pub fn start(command: &mut Command) -> Self {
+        let log = NamedTempFile::new().unwrap();
+        let file = File::options().append(true).open(&log).unwrap();
+        Self { child: command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap(), log }
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.log).unwrap()).into_owned()
+    }
+
+    #[track_caller]
+    pub fn wait_for_log(&self, part: &str) {
+        wait_until(&format!("the log has `{part}`"), || self.log().contains(part));
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.pid().cast_signed()), signal).unwrap();
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
+    #[track_caller]
+    pub fn wait(&mut self) -> ExitStatus {
+        wait_until("the program ends", || self.has_ended());
+        self.child.wait().unwrap()
+    }
+
+    /// SIGTERM, and an exit with status 0. Returns the log.
+    #[track_caller]
+    pub fn stop(mut self) -> String {
+        self.signal(Signal::SIGTERM);
+        assert_eq!(self.wait().code(), Some(0));
+        self.log()
+    }
+
+    /// A figure from /proc/PID/status, such as `VmRSS`.
+    pub fn memory_kb(&self, key: &str) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.pid())).unwrap();
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix(key)?.split_whitespace().nth(1)?.parse().ok())
+            .unwrap()
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("--- a program in the background printed:\n{}", self.log());
+        }
+    }
+}
+
+/// A bus and a scratch folder: a private session bus, or on the rig the system bus.
+pub struct Desk {
+    folder: TempDir,
+    session: Option<Child>,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        let mut desk = Self::on_system_bus();
+        desk.start_bus();
+        desk
+    }
+
+    pub fn on_system_bus() -> Self {
+        Self { folder: TempDir::new().unwrap(), session: None }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    pub fn address(&self) -> String {
+        format!("unix:path={}", self.path("bus").display())
+    }
+
+    pub fn start_bus(&mut self) {
+        let mut command = Command::new("dbus-daemon");
+        command.args(["--session", "--nofork", "--print-address", "--address", &self.address()]);
+        let child = self.session.insert(
+            command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("dbus-daemon"),
+        );
+        BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    }
+
+    /// Later commands still look for the session bus, and find it gone.
+    pub fn kill_bus(&mut self) {
+        if let Some(child) = &mut self.session {
+            let _ = child.kill();
+            let _ = child.wait();
+            let _ = fs::remove_file(self.path("bus"));
+        }
+    }
+
+    pub fn bus_name(&self) -> &'static str {
+        if self.session.is_some() { "session" } else { "system" }
+    }
+
+    /// A command that runs in the scratch folder and sees only this desk's bus and panel files.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder).env("DBUS_SESSION_BUS_ADDRESS", self.address());
+        command
+            .env("PANELD_PANEL_DIR", self.path("panels"))
+            .env_remove("NOTIFY_SOCKET")
+            .env_remove("JOURNAL_STREAM");
+        if self.session.is_some() {
+            command.env(
+                "DBUS_SYSTEM_BUS_ADDRESS",
+                format!("unix:path={}", self.path("no-bus").display()),
+            );
+        }
+        command
+    }
+
+    pub fn daemon_command(&self, program: &Path, words: &str) -> Command {
+        let mut command = self.command(program);
+        command.args(["--bus", self.bus_name(), "--state-dir", "state"]).args(words.split(' '));
+        command
+    }
+
+    pub fn spawn_daemon(&self, words: &str) -> Background {
+        Background::start(&mut self.daemon_command(&binaries::release("paneld"), words))
+    }
+
+    /// Returns once the panel is lit.
+    #[track_caller]
+    pub fn start_daemon(&self, words: &str) -> Background {
+        let mut daemon = self.spawn_daemon(words);
+        wait_until("the panel is on", || {
+            assert!(!daemon.has_ended());
+            daemon.log().contains(" is on (") && daemon.log().contains("serving")
+        });
+        self.wait_for("state", "on");
+        daemon
+    }
+
+    pub fn panelctl(&self, words: &str) -> Command {
+        let mut command = self.command(binaries::release("panelctl"));
+        command.args(["--bus", self.bus_name()]).args(words.split(' '));
+        command
+    }
+
+    #[track_caller]
+    pub fn ctl(&self, words: &str) -> String {
+        succeed(&mut self.panelctl(words))
+    }
+
+    /// The message of a command that must exit with 1.
+    #[track_caller]
+    pub fn refusal(&self, words: &str) -> String {
+        let (status, text) = outcome(&mut self.panelctl(words));
+        assert_eq!(status, Some(1), "panelctl {words} printed:\n{text}");
+        text
+    }
+
+    /// Null where the command prints no JSON.
+    pub fn json(&self, words: &str) -> Value {
+        serde_json::from_slice(&self.panelctl(&format!("--json {words}")).output().unwrap().stdout)
+            .unwrap_or_default()
+    }
+
+    pub fn status(&self) -> Value {
+        self.json("status")
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, field: &str, value: &str) {
+        wait_until(&format!("{field} is {value}"), || self.status()[field] == value);
+    }
+
+    /// The warning's message, once it is up.
+    #[track_caller]
+    pub fn wait_for_warning(&self, name: &str) -> String {
+        wait_until(&format!("there is a warning {name}"), || {
+            self.status()["warnings"][name].is_string()
+        });
+        self.status()["warnings"][name].to_string()
+    }
+
+    /// A connection of the test's own.
+    pub fn client(&self) -> Client {
+        let builder = match self.session {
+            Some(_) => zbus::connection::Builder::address(self.address().as_str()),
+            None => zbus::connection::Builder::system(),
+        };
+        Client(zbus::block_on(builder.build()).unwrap())
+    }
+}
+
+impl Default for Desk {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        self.kill_bus();
+    }
+}
+
+pub struct Client(zbus::Connection);
+
+impl Client {
+    /// The error is `NAME: message`.
+    pub fn call(
+        &self,
+        method: &str,
+        arguments: &(impl serde::Serialize + zbus::DynamicType),
+    ) -> Result<zbus::Message, String> {
+        let interface = if method.starts_with("Get") && method != "GetTrace" {
+            "org.freedesktop.DBus.Properties"
+        } else {
+            "io.paneld1.Panel"
+        };
+        let call = self.0.call_method(
+            Some("io.paneld1"),
+            "/io/paneld1/panel",
+            Some(interface),
+            method,
+            arguments,
+        );
+        zbus::block_on(call).map_err(|error| error.to_string())
+    }
+
+    pub fn lease(&self) -> Result<std::os::fd::OwnedFd, String> {
+        Ok(self.call("AcquireLease", &())?.body().deserialize::<zbus::OwnedFd>().unwrap().into())
+    }
+}

@@ -1,0 +1,88 @@
+//! The test as a DRM client: a lessee, a stock player, a splash or a bootloader.
+
+use std::fs::File;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+
+use drm::buffer::DrmFourcc;
+use drm::control::{Device as _, crtc};
+use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
+
+/// The clock in kHz, then the horizontal and the vertical positions, as in a modeline.
+#[derive(Clone, Copy)]
+pub struct Timing(pub u32, pub [u16; 4], pub [u16; 4]);
+
+pub struct Card(OwnedFd);
+
+impl AsFd for Card {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+impl drm::Device for Card {}
+impl drm::control::Device for Card {}
+
+impl From<OwnedFd> for Card {
+    fn from(fd: OwnedFd) -> Self {
+        Self(fd)
+    }
+}
+
+impl Card {
+    /// It is master if the card had none.
+    pub fn open() -> Self {
+        Self(File::options().read(true).write(true).open("/dev/dri/card0").unwrap().into())
+    }
+
+    fn crtc(&self) -> crtc::Handle {
+        self.resource_handles().unwrap().crtcs()[0]
+    }
+
+    pub fn set_mode(&self, Timing(clock, across, down): Timing) -> std::io::Result<()> {
+        let (
+            [hdisplay, hsync_start, hsync_end, htotal],
+            [vdisplay, vsync_start, vsync_end, vtotal],
+        ) = (across, down);
+        let mode = drm_ffi::drm_mode_modeinfo {
+            clock,
+            hdisplay,
+            hsync_start,
+            hsync_end,
+            htotal,
+            vdisplay,
+            vsync_start,
+            vsync_end,
+            vtotal,
+            ..Default::default()
+        };
+        let mut buffer =
+            self.create_dumb_buffer((hdisplay.into(), vdisplay.into()), DrmFourcc::Xrgb8888, 32)?;
+        self.map_dumb_buffer(&mut buffer)?.fill(0x80);
+        let page = self.add_framebuffer(&buffer, 24, 32)?;
+        self.set_crtc(
+            self.crtc(),
+            Some(page),
+            (0, 0),
+            &self.resource_handles()?.connectors()[..1],
+            Some(mode.into()),
+        )
+    }
+
+    pub fn switch_off(&self) -> std::io::Result<()> {
+        self.set_crtc(self.crtc(), None, (0, 0), &[], None)
+    }
+
+    pub fn drop_master(&self) {
+        self.release_master_lock().unwrap();
+    }
+
+    pub fn vblank_hz(&self) -> f64 {
+        let wait = |frames| {
+            self.wait_vblank(VblankWaitTarget::Relative(frames), VblankWaitFlags::empty(), 0, 0)
+                .unwrap()
+        };
+        let (first, last) = (wait(1), wait(25));
+        f64::from(last.frame() - first.frame())
+            / (last.time().unwrap() - first.time().unwrap()).as_secs_f64()
+    }
+}

@@ -1,0 +1,176 @@
+//! The D-Bus API as other programs meet it.
+
+use paneld_tests::programs::{Background, Desk, outcome, succeed};
+use paneld_tests::{assert_has, binaries};
+
+fn busctl(desk: &Desk, verb: &str, words: &str) -> std::process::Command {
+    let mut command = desk.command("busctl");
+    command
+        .args(["--user", verb, "io.paneld1", "/io/paneld1/panel", "io.paneld1.Panel"])
+        .args(words.split_terminator(' '));
+    command
+}
+
+fn gdbus(desk: &Desk, verb: &str, words: &str) -> std::process::Command {
+    let mut command = desk.command("gdbus");
+    command
+        .args([verb, "--session", "--dest", "io.paneld1", "--object-path", "/io/paneld1/panel"])
+        .args(words.split_terminator(' '));
+    command
+}
+
+#[test]
+fn busctl_and_gdbus_drive_the_daemon_and_hear_its_signals() {
+    let desk = Desk::new();
+    let _daemon = desk.start_daemon("--simulate v320b1-l01");
+    let monitor = Background::start(&mut gdbus(&desk, "monitor", ""));
+    monitor.wait_for_log("is owned by");
+    for call in [
+        "SetBrightness u 60",
+        "SetMode s pal",
+        "SetOption ss rotate on",
+        "MatchContentRate d 23.976",
+        "PowerOff",
+    ] {
+        succeed(&mut busctl(&desk, "call", call));
+    }
+    assert_eq!(
+        succeed(&mut busctl(&desk, "get-property", "State Brightness Mode")),
+        "s \"off\"\nu 60\ns \"1366x768@47.95\"\n"
+    );
+    for call in ["PowerOn", "SetBrightness 33"] {
+        succeed(&mut gdbus(&desk, "call", &format!("--method io.paneld1.Panel.{call}")));
+    }
+    let all = succeed(&mut gdbus(
+        &desk,
+        "call",
+        "--method org.freedesktop.DBus.Properties.GetAll io.paneld1.Panel",
+    ));
+    assert_has(&all, "'State': <'on'>");
+    for signal in
+        ["'Brightness': <uint32 33>", "'State': <'off'>", "VideoChanged (false,", "'Options': <{"]
+    {
+        monitor.wait_for_log(signal);
+    }
+    let refused = outcome(&mut gdbus(&desk, "call", "--method io.paneld1.Panel.SetMode 55")).1;
+    assert_has(&refused, "io.paneld1.Error.NoSuchMode");
+}
+
+#[test]
+fn the_shipped_introspection_xml_is_what_the_service_says() {
+    let desk = Desk::new();
+    let _daemon = desk.start_daemon("--simulate claa320wa01");
+    let whole = succeed(&mut gdbus(&desk, "introspect", "--xml"));
+    let start = whole.find("  <interface name=\"io.paneld1.Panel\">").unwrap();
+    let interface = whole[start..].split_inclusive("</interface>\n").next().unwrap();
+    let served = format!(
+        "{}<node name=\"/io/paneld1/panel\">\n{interface}</node>\n",
+        whole[..whole.find("<node").unwrap()].trim_start()
+    );
+    let path = binaries::repository().join("dbus/io.paneld1.Panel.xml");
+    if std::env::var_os("PANELD_BLESS").is_some() {
+        std::fs::write(&path, &served).unwrap();
+    }
+    assert_eq!(std::fs::read_to_string(path).unwrap(), served, "run this test with PANELD_BLESS=1");
+
+    // Each member is in the manual, and each property in the client's status.
+    let manual = std::fs::read_to_string(binaries::repository().join("docs/dbus.md")).unwrap();
+    let members = interface
+        .lines()
+        .filter(|line| ["<method", "<signal", "<property"].iter().any(|tag| line.contains(tag)));
+    members.for_each(|line| assert_has(&manual, &format!("`{}", line.split('"').nth(1).unwrap())));
+    assert_eq!(interface.matches("<property").count(), desk.status().as_object().unwrap().len());
+}
+
+#[test]
+fn absurd_arguments_get_named_errors_and_change_nothing() {
+    let desk = Desk::new();
+    let daemon = desk.start_daemon("--simulate v320b1-l01");
+    paneld_tests::wait_until("the rate is measured", || desk.status()["measured_hz"] != 0.0);
+    let (client, before, long) = (desk.client(), desk.status(), "x".repeat(4 << 20));
+    let mut errors = Vec::new();
+    errors.extend(
+        [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, -24.0, 1e300, 5e-324]
+            .map(|fps| client.call("MatchContentRate", &fps)),
+    );
+    errors.extend(
+        ["", "nan", "inf", "1e999", "60/0", "-60", "pal\n<3>forged\u{1b}[2J", &long]
+            .map(|mode| client.call("SetMode", &mode)),
+    );
+    errors.extend(
+        [("rotate", &*long), (&long, "on"), ("", "")].map(|pair| client.call("SetOption", &pair)),
+    );
+    errors.extend([
+        client.call("SetBrightness", &u32::MAX),
+        client.call("FadeBrightness", &(5_u32, u32::MAX)),
+    ]);
+    errors
+        .extend([client.call("StepBrightness", &(i32::MIN, 0)), client.call("ShowPattern", &long)]);
+    for error in errors.into_iter().map(Result::unwrap_err) {
+        assert!(error.starts_with("io.paneld1.Error.InvalidArgument: "), "{error}");
+        assert!(error.len() < 400 && !error.contains(char::is_control), "{error:?}");
+    }
+    assert_eq!(desk.status(), before);
+    assert_has(&client.lease().unwrap_err(), "NotSupported: the simulated board has no card");
+    assert_eq!(desk.status()["screen"], "daemon");
+    assert!(!daemon.stop().contains("forged"));
+}
+
+/// This panel has no maximums, so no stall of the host can make its trace illegal.
+#[test]
+fn a_hundred_thousand_mixed_calls_from_eight_clients_leave_the_trace_legal_and_memory_flat() {
+    let desk = Desk::new();
+    let daemon = desk.start_daemon("--simulate lc320wud");
+    let storm = |calls_each: u32| {
+        std::thread::scope(|scope| {
+            for seed in 0..8_u32 {
+                let client = desk.client();
+                scope.spawn(move || {
+                    for call in 0..calls_each {
+                        let dice = (call * 8 + seed).wrapping_mul(2_654_435_761) >> 12;
+                        let flag = dice & 0x1000 == 0;
+                        let outcome = match dice % 4000 {
+                            0..3 => client.call("PowerOff", &()).and(client.call("PowerOn", &())),
+                            3..6 => client.call("SetMode", &if flag { "pal" } else { "ntsc" }),
+                            6..8 => client
+                                .call("SetOption", &("reverse", if flag { "on" } else { "off" })),
+                            8..14 => {
+                                client.call("SetBacklight", &false).and(client.call("PowerOn", &()))
+                            }
+                            // From one client only: eight of these large replies at once would set the heap's peak.
+                            14..60 if seed == 0 => client.call("GetTrace", &()),
+                            14..400 => client.call("SetMode", &"105"),
+                            400..2000 => client.call("SetBrightness", &(dice % 110)),
+                            2000..2500 => {
+                                client.call("StepBrightness", &(if flag { 3 } else { -3 }, -1))
+                            }
+                            2500..3000 => client.call("GetAll", &"io.paneld1.Panel"),
+                            _ => client.call("Get", &("io.paneld1.Panel", "State")),
+                        };
+                        assert!(
+                            outcome
+                                .as_ref()
+                                .err()
+                                .is_none_or(|error| error.starts_with("io.paneld1.Error.")),
+                            "{outcome:?}"
+                        );
+                    }
+                });
+            }
+        });
+        daemon.memory_kb("RssAnon")
+    };
+    // The bounded record of the trace is filled first, so that its growth is not taken for a leak.
+    let filler = desk.client();
+    for value in ["on", "off"].repeat(600) {
+        filler.call("SetOption", &("opc", value)).unwrap();
+    }
+    let heap_kb = [2500; 5].map(storm);
+    println!("heap after each 20,000 calls: {heap_kb:?} kB");
+    // The allocator settles within the first rounds. After them, this allows 8 bytes a call.
+    assert!(heap_kb[4] < heap_kb[2] + 320, "{heap_kb:?}");
+    let status = desk.json("power on");
+    assert!(status["strikes"].as_u64().unwrap() > 10);
+    assert_eq!((&status["missed_windows"], &status["state"]), (&0.into(), &"on".into()));
+    assert!(!daemon.stop().contains("warning"));
+}

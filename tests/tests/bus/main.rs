@@ -1,0 +1,6 @@
+//! The binaries as users run them, with the simulated board on a private bus.
+
+mod api;
+mod commands;
+mod lifecycle;
+mod manual;

@@ -1,0 +1,131 @@
+//! The manual's commands are run, and its files loaded. A word after a block's language says how.
+
+use std::fs;
+use std::path::PathBuf;
+
+use paneld_tests::binaries;
+use paneld_tests::programs::{Desk, succeed};
+
+fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(binaries::repository().join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|end| end == extension)).collect()
+}
+
+fn pages() -> Vec<(PathBuf, String)> {
+    [files("docs", "md"), files("", "md")]
+        .concat()
+        .into_iter()
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
+}
+
+/// Each block's words after the fence, and its lines.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
+fn run(desk: &Desk, script: &str) -> String {
+    let release = binaries::release("paneld").with_file_name("");
+    let on_our_bus = "panelctl() { command panelctl --bus session \"$@\"; }; busctl() { command busctl --user \"$@\"; }";
+    succeed(
+        desk.command("sh")
+            .args(["-ec", &format!("PATH={}:$PATH; {on_our_bus}\n{script}", release.display())]),
+    )
+}
+
+#[test]
+fn the_commands_and_files_of_the_manual_work() {
+    let mut tried = 0;
+    for (path, page) in pages() {
+        let desk = Desk::new();
+        for (kind, body) in blocks(&page) {
+            match kind.split_once(' ').unwrap_or((kind, "")) {
+                ("sh", "offline") => drop(run(&desk, body)),
+                ("sh", "daemon") => {
+                    let _daemon = desk.start_daemon("--simulate v320b1-l01");
+                    run(&desk, body);
+                }
+                ("toml", tag) => {
+                    let name = tag.strip_prefix("file=").unwrap_or("board.toml");
+                    desk.write(name, body);
+                    desk.ctl(&format!("check {name}"));
+                }
+                ("json", "state") => {
+                    desk.write("state/v320b1-l01.json", body);
+                    let _daemon = desk.start_daemon("--simulate v320b1-l01");
+                    assert_eq!(desk.status()["lamp_hours"], 2.0);
+                }
+                // A line of three dots stands for the rest of the output.
+                ("console", "tested") => {
+                    for (command, shown) in
+                        body.split("$ ").filter_map(|part| part.split_once('\n'))
+                    {
+                        let printed =
+                            run(&desk, &command.replace("cargo run -q -p paneld --", "paneld"));
+                        let is_same = shown
+                            .strip_suffix("...\n")
+                            .map_or(printed == shown, |start| printed.starts_with(start));
+                        assert!(is_same, "{}: `{command}` prints:\n{printed}", path.display());
+                    }
+                }
+                _ => continue,
+            }
+            tried += 1;
+        }
+    }
+    assert!(tried >= 8);
+}
+
+#[test]
+fn the_example_boards_load_and_the_reference_board_serves_every_panel() {
+    let desk = Desk::new();
+    let mut boards = files("daemon/boards", "toml");
+    boards.extend(paneld_tests::PANELS.map(|panel| {
+        desk.write(&format!("{panel}-board.toml"), paneld_tests::board_text(panel, &[]))
+    }));
+    for board in boards {
+        assert_eq!(
+            desk.json(&format!("check {}", board.display()))["warnings"],
+            serde_json::json!([]),
+            "{board:?}"
+        );
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    for (path, page) in pages() {
+        let links = page.split("](").skip(1).filter_map(|rest| rest.split([')', ' ']).next());
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(target.exists(), "{}: {link}", path.display());
+            let is_heading = |line: &str| {
+                line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-") == anchor
+            };
+            assert!(
+                anchor.is_empty() || fs::read_to_string(target).unwrap().lines().any(is_heading),
+                "{}: {link}",
+                path.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn crates_use_only_what_the_layout_table_allows() {
+    let table = fs::read_to_string(binaries::repository().join("docs/architecture.md")).unwrap();
+    for folder in ["panels", "dbus", "devices", "daemon", "cli", "tests"] {
+        let row = table.lines().find(|line| line.starts_with(&format!("| `{folder}/`"))).unwrap();
+        let allowed: Vec<&str> =
+            row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();
+        let manifest =
+            fs::read_to_string(binaries::repository().join(folder).join("Cargo.toml")).unwrap();
+        let mut used = manifest
+            .lines()
+            .filter_map(|line| line.strip_prefix("paneld-")?.split(['.', ' ']).next());
+        assert!(used.all(|name| allowed.contains(&name)), "{folder}");
+    }
+}

@@ -1,0 +1,11 @@
+//! The binaries on a real kernel, judged by the kernel's own trace.
+
+/// One prefix for all, so that `--skip on_the_rig::` leaves them out.
+#[path = "."]
+mod on_the_rig {
+    mod bench_tools;
+    mod bring_up;
+    mod lamps;
+    mod service;
+    mod sharing;
+}
