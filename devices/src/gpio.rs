@@ -86,19 +86,27 @@ pub fn locate_all<'a>(board: &'a Board, chips: &[Chip]) -> Vec<(&'a Line, Result
 }
 
 impl Place {
+    /// Whether a paneld holds the line, or systemd on its behalf.
+    pub fn is_daemons(&self) -> bool {
+        self.holder.as_deref() == Some(CONSUMER)
+    }
+
     /// An error if another program or a driver holds the line.
     pub fn check_free(&self, board: &Board, line: &Line) -> Result<(), Trouble> {
         let Some(holder) = &self.holder else { return Ok(()) };
+        let advice = if self.is_daemons() {
+            "only one paneld can drive a panel, so stop the other first"
+        } else {
+            "stop that program, or take the line out of the device tree"
+        };
         let message = format!(
-            "{}: line {} of {} is busy, held by {}; stop that program, or take the line out of the device tree",
+            "{}: line {} of {} is busy, held by {}; {advice}",
             line.pin,
             self.offset,
             self.chip.display(),
             quoted(holder)
         );
-        // systemd closes a line that has left its fd store a moment later.
-        let may_pass = holder == CONSUMER;
-        Err(Trouble { may_pass, ..Trouble::wrong(board, &line.address.span, message) })
+        Err(Trouble::wrong(board, &line.address.span, message))
     }
 }
 

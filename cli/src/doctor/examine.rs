@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 
 use super::Machine;
 
-const DAEMON: &str = "paneld";
+const DAEMON_PROCESS: &str = "paneld";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Severity {
@@ -70,7 +70,7 @@ pub fn board(board: &Board, machine: &Machine) -> Vec<Finding> {
     findings.extend(display(board).unwrap_or_else(|trouble| vec![trouble.into()]));
     for (line, place) in gpio::locate_all(board, &machine.chips) {
         let examined = place.and_then(|place| {
-            let is_ours = place.holder.as_deref() == Some(DAEMON);
+            let is_ours = place.is_daemons();
             if !is_ours {
                 place.check_free(board, line)?;
             }
@@ -109,11 +109,11 @@ fn display(board: &Board) -> Result<Vec<Finding>, Trouble> {
     let mut findings = vec![if_writable(&card.path, format!("the connector is {name} of {path}"))];
 
     let masters = card::masters(&card.path);
-    let is_daemons = masters.iter().any(|master| master.starts_with(DAEMON));
+    let is_daemons = masters.iter().any(|master| master.starts_with(DAEMON_PROCESS));
     let lines_are_daemons = gpio::chips()
         .iter()
         .flat_map(|chip| chip.lines.iter().flatten())
-        .any(|line| line.holder.as_deref() == Some(DAEMON));
+        .any(|line| line.holder.as_deref() == Some(gpio::CONSUMER));
     if !masters.is_empty() && !is_daemons {
         let who = masters.join(" or ");
         findings.push(if lines_are_daemons {

@@ -1,5 +1,7 @@
 //! The main job: every panel up and down in datasheet order, and clear errors before any pin moves.
 
+use std::os::unix::net::UnixDatagram;
+
 use nix::sys::signal::Signal;
 use paneld_tests::programs::{Background, outcome, sh, shell};
 use paneld_tests::rig::{self, Card, Init, Rig, now_ms};
@@ -168,6 +170,33 @@ fn a_missing_busy_or_refusing_device_is_named_before_any_pin_moves() {
             &[&format!("(pid {}) is DRM master", std::process::id())],
         );
         assert_eq!(rig.analyser.read().since(0.0), "");
+    });
+}
+
+#[test]
+fn a_second_daemon_is_refused_at_once_but_lines_that_systemd_may_yet_close_are_waited_for() {
+    rig::run(Init::Bare, |rig| {
+        let first = rig.light("v236h2-l01", &[("display", "device_wait_s = 60")]);
+        let lit_ms = now_ms();
+        let refusal = failed_start(rig);
+        assert_has(&refusal, "held by `paneld`; only one paneld can drive a panel");
+        assert!(!refusal.contains("waiting"), "{refusal}");
+
+        // systemd's part is played by a socket that takes every message and keeps no fd.
+        let notify = UnixDatagram::bind(rig.desk.path("notify")).unwrap();
+        std::thread::spawn(move || while notify.recv(&mut [0; 256]).is_ok() {});
+        let second = Background::start(
+            rig.desk
+                .daemon_command(&binaries::release("paneld"), "--config board.toml")
+                .env("NOTIFY_SOCKET", rig.desk.path("notify")),
+        );
+        second.wait_for_log("waiting up to");
+        assert_eq!(rig.analyser.read().since(lit_ms), "");
+        first.stop();
+        second.wait_for_log(" is on (");
+        assert_eq!(rig.analyser.read().since(lit_ms), "BLON- VIDEO- VCC- VCC+ VIDEO+ BLON+");
+        second.stop();
+        rig.analyser.read().assert_legal("v236h2-l01");
     });
 }
 

@@ -18,7 +18,7 @@ use paneld_panels::board::Line;
 use paneld_panels::check::Signal;
 
 use super::{is_readable, trouble};
-use crate::fd_store::{Inherited, Kept};
+use crate::fd_store::{self, Inherited, Kept};
 use crate::hardware::Event;
 
 pub fn store_name(pin: &str) -> String {
@@ -42,8 +42,13 @@ fn is_input(signal: Signal) -> bool {
 
 impl Lines {
     pub fn check_free(board: &Board) -> Result<(), Trouble> {
-        let places = gpio::locate_all(board, &gpio::chips());
-        places.into_iter().try_for_each(|(line, place)| place?.check_free(board, line))
+        for (line, place) in gpio::locate_all(board, &gpio::chips()) {
+            let place = place?;
+            // systemd closes a line that has left its fd store a moment later.
+            let may_pass = place.is_daemons() && fd_store::is_available();
+            place.check_free(board, line).map_err(|busy| Trouble { may_pass, ..busy })?;
+        }
+        Ok(())
     }
 
     pub fn open(board: &Board, inherited: &mut Inherited) -> Result<Self, Trouble> {

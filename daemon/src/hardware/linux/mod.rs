@@ -60,7 +60,7 @@ impl Linux {
         }
         for (line, place) in gpio::locate_all(board, &gpio::chips()) {
             let place = place?;
-            if place.holder.as_deref() != Some(gpio::CONSUMER) {
+            if !place.is_daemons() {
                 place.check_free(board, line)?;
             }
         }

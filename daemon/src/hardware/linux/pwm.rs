@@ -5,7 +5,6 @@
 
 use std::fs::{self, File};
 use std::io;
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
