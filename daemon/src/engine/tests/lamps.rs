@@ -6,6 +6,7 @@ use paneld_panels::check::Signal::{Backlight, Status};
 use paneld_panels::dimming::lightness;
 
 use super::bench::*;
+use super::world::Mishap;
 use crate::engine::{Level, Request};
 use crate::saved::{Saved, Wear};
 
@@ -156,6 +157,45 @@ fn status_high_for_a_second_brings_a_new_strike_and_a_shorter_blip_none() {
     assert_eq!(bench.take_edges(), "BLON- BLON+");
     assert!(bench.has_alarm("lamp-restrike"));
     bench.assert_legal();
+}
+
+const LATE_RESTRIKE: &str = "window-missed: lamps abnormal -> new strike";
+
+#[test]
+fn a_crash_under_ailing_lamps_is_reported_only_if_it_delays_the_strike_too_long() {
+    for (seen_for_ms, gap_ms, is_late) in
+        [(500, 1000, false), (500, 3600, true), (0, 1000, false), (0, 4100, true)]
+    {
+        let mut bench = Bench::lit("lc320wud");
+        bench.take_edges();
+        bench.world.set_input(Status, true);
+        if seen_for_ms > 0 {
+            bench.run_for(ms(seen_for_ms));
+        }
+        bench.crash(ms(gap_ms));
+        bench.run_for(ms(1100));
+        bench.world.set_input(Status, false);
+        bench.run_for(seconds(5));
+        assert_eq!(bench.take_edges(), "BLON- BLON+");
+        assert_eq!(
+            (bench.has_alarm(LATE_RESTRIKE), !bench.broken().is_empty()),
+            (is_late, is_late),
+            "seen for {seen_for_ms} ms, gone for {gap_ms} ms"
+        );
+    }
+}
+
+#[test]
+fn ailing_lamps_that_will_not_go_out_are_reported_once_their_time_has_run_out() {
+    for (outage_ms, is_late) in [(500, false), (5000, true)] {
+        let mut bench = Bench::lit("lc320wud");
+        bench.world.mishaps = vec![(bench.world.calls, Mishap::Outage(ms(outage_ms)))];
+        bench.world.set_input(Status, true);
+        bench.run_for(seconds(10));
+        assert!(bench.has_alarm("gpio-failed") && bench.is_all_off());
+        assert_eq!(bench.has_alarm(LATE_RESTRIKE), is_late, "{:?}", bench.alarms);
+        bench.assert_safe_and_honest();
+    }
 }
 
 #[test]
