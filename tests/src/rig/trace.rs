@@ -138,7 +138,7 @@ impl Reader {
                 let pin = pin(gpio, FIRST_GPIO);
                 self.trace.driven_high.pop_if(|last| *last == pin);
             }
-            ("gpio_free", [_, offset]) => {
+            ("gpio_free", [.., offset]) => {
                 let pin = pin(offset, 0);
                 self.trace.releases_ms.push(at_ms);
                 self.claimed.retain(|claimed| *claimed != pin);
