@@ -52,18 +52,25 @@ fn property(name: &str) -> String {
 
 fn main_pid() -> String {
     let procs = std::fs::read_to_string("/sys/fs/cgroup/system.slice/paneld.service/cgroup.procs");
-    procs.unwrap().trim().to_owned()
+    procs.unwrap_or_default().trim().to_owned()
 }
 
 fn signal_daemon(pid: &str, signal: nix::sys::signal::Signal) {
     nix::sys::signal::kill(nix::unistd::Pid::from_raw(pid.parse().unwrap()), signal).unwrap();
 }
 
-fn wait_for_successor(pid: &str) {
-    wait_until("a new process is ready", || {
+/// Looks in /proc first: under emulation, polling systemd holds up the very restart.
+fn has_ready_successor(pid: &str) -> bool {
+    let successor = main_pid();
+    let name = std::fs::read_to_string(format!("/proc/{successor}/comm"));
+    successor != pid && name.is_ok_and(|name| name == "paneld\n") && {
         let shown = sh("systemctl show -p MainPID -p SubState paneld");
-        shown.contains("SubState=running") && !shown.contains(&format!("MainPID={pid}\n"))
-    });
+        shown.contains("SubState=running") && shown.contains(&format!("MainPID={successor}\n"))
+    }
+}
+
+fn wait_for_successor(pid: &str) {
+    wait_until("a new process is ready", || has_ready_successor(pid));
 }
 
 fn crash() {
@@ -137,6 +144,7 @@ fn the_installed_service_runs_a_panel_for_those_who_may() {
         let trace = rig.analyser.read();
         assert!(trace.since(0.0).ends_with("VIDEO- VCC-") && !rig.is_high("BLON"));
         assert!(trace.releases_ms.last().unwrap() - trace.last("VCC-") >= 510.0);
+        assert_eq!(sh("systemctl show --value -p Result paneld-player"), "success\n");
     });
 }
 
@@ -209,7 +217,7 @@ fn crashes_and_restarts_move_no_pin_until_it_gives_up_in_order() {
             signal_daemon(&pid, nix::sys::signal::Signal::SIGKILL);
             crashes += 1;
             wait_until("it is back or gives up", || {
-                !rig.is_high("BLON") || (property("SubState") == "running" && main_pid() != pid)
+                !rig.is_high("BLON") || has_ready_successor(&pid)
             });
         }
         wait_until("the service has failed", || property("ActiveState") == "failed");
