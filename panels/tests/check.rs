@@ -1,5 +1,4 @@
 //! The checker's rules of order and of the lamps, each broken on purpose.
-#![cfg(test)]
 
 use paneld_panels::catalog;
 use paneld_panels::check::{Checker, Pwm, Signal, Verdict};

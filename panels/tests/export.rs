@@ -1,8 +1,6 @@
 //! Exports, judged by dtc and edid-decode and read back by import.
 
-mod import_support;
-
-use import_support::*;
+use crate::import_support::*;
 use paneld_panels::export::{Exported, Format, export};
 use paneld_panels::solver::Solver;
 use paneld_panels::spec::Porches;

@@ -1,5 +1,4 @@
 //! Panel and board files as people write and save them.
-#![cfg(test)]
 
 use std::sync::LazyLock;
 

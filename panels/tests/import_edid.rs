@@ -1,8 +1,6 @@
 //! EDIDs, binary and dumped. The fixtures are laid out by hand, apart from our own writer.
 
-mod import_support;
-
-use import_support::*;
+use crate::import_support::*;
 use paneld_panels::Mode;
 use proptest::prelude::*;
 

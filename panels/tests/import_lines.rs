@@ -1,8 +1,6 @@
 //! Modelines and Raspberry Pi lines, and what all formats share: the choice and the panel file.
 
-mod import_support;
-
-use import_support::*;
+use crate::import_support::*;
 use paneld_panels::import::MAX_INPUT_BYTES;
 use paneld_panels::{Grade, Mode};
 use proptest::prelude::*;

@@ -1,10 +1,8 @@
 //! Device trees: source, overlays and blobs, with cpp and dtc as the judges.
 
-mod import_support;
-
 use std::fs;
 
-use import_support::*;
+use crate::import_support::*;
 use paneld_panels::{Grade, Mode};
 use proptest::prelude::*;
 

@@ -1,5 +1,4 @@
 //! The solver against the timing tables, copied here from the datasheets.
-#![cfg(test)]
 
 use paneld_panels::content::best_match;
 use paneld_panels::solver::{SocLimits, Solver};

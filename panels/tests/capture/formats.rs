@@ -4,7 +4,7 @@ use paneld_panels::capture::Verifier;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{Capture, cycle, judge, panel, try_judge};
+use super::{Capture, cycle, judge, panel, try_judge};
 
 fn seconds(at_us: i64) -> String {
     format!("{}.{:06}000", at_us / 1_000_000, at_us % 1_000_000)

@@ -2,7 +2,7 @@
 
 use paneld_panels::capture::{Verifier, Video};
 
-use crate::{Capture, MS, Verdict, judge, panel, try_judge};
+use super::{Capture, MS, Verdict, judge, panel, try_judge};
 
 /// Pulses with their edges moved to the next sample.
 fn toggle(

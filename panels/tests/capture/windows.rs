@@ -3,7 +3,7 @@
 use paneld_panels::capture::Verifier;
 use paneld_panels::{Board, Grade, Source, Span, catalog};
 
-use crate::{Capture, MS, cycle, judge, panel, try_judge};
+use super::{Capture, MS, cycle, judge, panel, try_judge};
 
 const SHAPES: [Span; 4] = [Span::VccRise, Span::VblRise, Span::VccFall, Span::VccDip];
 

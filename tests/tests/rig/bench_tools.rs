@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 
-use paneld_tests::programs::{Background, sh, shell, succeed};
+use paneld_tests::programs::{Background, Desk, sh, shell, succeed};
 use paneld_tests::rig::{self, Card, Init};
-use paneld_tests::{assert_has, board_text, wait_until};
+use paneld_tests::{assert_has, binaries, board_text, wait_until};
 
 #[test]
 fn doctor_says_what_is_wrong_and_its_starter_lights_the_panel() {
@@ -26,7 +26,7 @@ fn doctor_says_what_is_wrong_and_its_starter_lights_the_panel() {
         sh(&format!(
             "chmod 755 {0}; cp {1} {0}",
             desk.path("").display(),
-            paneld_tests::binaries::release("panelctl").display()
+            binaries::release("panelctl").display()
         ));
         let stranger = paneld_tests::programs::outcome(desk.command("setpriv").args([
             "--reuid=nobody",
@@ -92,29 +92,39 @@ fn scanned_out_crc() -> u32 {
         .unwrap()
 }
 
+/// For each pattern of `names`, or for all: its name, and the CRC of the PNG that `panelctl` draws.
+fn drawn_crcs(panel: &str, names: Option<&[&str]>) -> Vec<(String, u32)> {
+    let desk = Desk::new();
+    let patterns = desk.json("pattern");
+    let all = patterns.as_array().unwrap().iter().map(|pattern| pattern["name"].as_str().unwrap());
+    let draw = |name: &str| {
+        desk.ctl(&format!("pattern {name} --png expected.png --panel {panel}"));
+        (name.to_owned(), expected_crc(File::open(desk.path("expected.png")).unwrap()))
+    };
+    all.filter(|name| names.is_none_or(|names| names.contains(name))).map(draw).collect()
+}
+
 #[test]
 fn every_pattern_is_scanned_out_exactly_as_its_png() {
+    // The host draws and decodes the PNGs, which takes the guest most of a minute.
+    let crc_file = binaries::target_dir().join("pattern-crcs.json");
+    if !rig::is_inside() {
+        let crcs =
+            [drawn_crcs("v320b1-l01", None), drawn_crcs("lc320wud", Some(&["grey-ramp", "ports"]))];
+        assert!(crcs[0].len() > 15 && crcs[1].len() == 2);
+        std::fs::write(&crc_file, serde_json::to_vec(&crcs).unwrap()).unwrap();
+    }
     rig::run(Init::Bare, |rig| {
-        let patterns = rig.desk.json("pattern");
-        let all: Vec<&str> = patterns
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|pattern| pattern["name"].as_str().unwrap())
-            .collect();
-        for (panel, mapping, names) in
-            [("v320b1-l01", "vesa-24", &all[..]), ("lc320wud", "vesa-30", &["grey-ramp", "ports"])]
+        let crcs: [Vec<(String, u32)>; 2] =
+            serde_json::from_slice(&std::fs::read(&crc_file).unwrap()).unwrap();
+        for ((panel, mapping), crcs) in
+            [("v320b1-l01", "vesa-24"), ("lc320wud", "vesa-30")].into_iter().zip(crcs)
         {
             rig.analyser.clear();
             let daemon = rig.light(panel, &[("display", &format!("data_mapping = '{mapping}'"))]);
-            for name in names {
+            for (name, crc) in crcs {
                 rig.desk.ctl(&format!("pattern {name}"));
-                rig.desk.ctl(&format!("pattern {name} --png expected.png --panel {panel}"));
-                assert_eq!(
-                    scanned_out_crc(),
-                    expected_crc(File::open(rig.desk.path("expected.png")).unwrap()),
-                    "{name} on {panel}"
-                );
+                assert_eq!(scanned_out_crc(), crc, "{name} on {panel}");
             }
             assert_eq!(rig.analyser.read().times("BLON+").len(), 1);
             daemon.stop();

@@ -1,5 +1,4 @@
 //! What the import and export tests share.
-#![allow(dead_code, reason = "each test program uses a part")]
 
 use std::io::{Seek, Write};
 use std::process::Command;

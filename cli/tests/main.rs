@@ -1,0 +1,7 @@
+//! The commands that need no daemon, as a user runs them.
+#![cfg(test)]
+
+mod diagram;
+mod import_export;
+mod picture;
+mod verify;

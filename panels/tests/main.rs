@@ -1,0 +1,14 @@
+//! The library's tests, as one program: each more would be compiled and linked for three targets.
+#![cfg(test)]
+
+mod capture;
+mod check;
+mod diagram;
+mod export;
+mod files;
+mod import_edid;
+mod import_lines;
+mod import_support;
+mod import_tree;
+mod pattern;
+mod solver;
