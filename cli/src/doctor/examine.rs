@@ -67,7 +67,7 @@ pub fn board(board: &Board, machine: &Machine) -> Vec<Finding> {
         board.source.name, board.panel.id
     ))];
     findings.extend(board.warnings.iter().map(|warning| Finding::warning(warning.one_line())));
-    findings.extend(display(board).unwrap_or_else(|trouble| vec![trouble.into()]));
+    findings.extend(display(board, &machine.chips).unwrap_or_else(|trouble| vec![trouble.into()]));
     for (line, place) in gpio::locate_all(board, &machine.chips) {
         let examined = place.and_then(|place| {
             let is_ours = place.is_daemons();
@@ -103,14 +103,14 @@ fn if_writable(path: &Path, fine: String) -> Finding {
     }
 }
 
-fn display(board: &Board) -> Result<Vec<Finding>, Trouble> {
+fn display(board: &Board, chips: &[gpio::Chip]) -> Result<Vec<Finding>, Trouble> {
     let (card, connector) = card::locate(board)?;
     let (name, path, id) = (&connector.name, card.path.display(), &board.panel.id);
     let mut findings = vec![if_writable(&card.path, format!("the connector is {name} of {path}"))];
 
     let masters = card::masters(&card.path);
     let is_daemons = masters.iter().any(|master| master.starts_with(DAEMON_PROCESS));
-    let lines_are_daemons = gpio::chips()
+    let lines_are_daemons = chips
         .iter()
         .flat_map(|chip| chip.lines.iter().flatten())
         .any(|line| line.holder.as_deref() == Some(gpio::CONSUMER));
