@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, bail};
+use paneld_panels::RateRequest;
 use paneld_panels::export::{self, Format};
-use paneld_panels::{Board, RateRequest, Source, catalog};
 use serde_json::json;
 
+use crate::args::panel_and_board;
 use crate::import::Destination;
 use crate::output::Output;
 
@@ -39,9 +40,7 @@ enum FormatName {
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
-    let panel = catalog::find(&args.panel)?;
-    let read_board = |path| Board::with_panel(Source::read(path)?, panel.clone());
-    let board = args.board.as_deref().map(read_board).transpose()?;
+    let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
     let format = match args.format {
         FormatName::Dts => Format::Dts,
         FormatName::Edid => Format::Edid,

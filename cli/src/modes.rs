@@ -6,9 +6,10 @@ use std::process::ExitCode;
 use paneld_panels::board::Options;
 use paneld_panels::solver::{Solution, Solver};
 use paneld_panels::text::{figure, printable};
-use paneld_panels::{Board, Panel, Rate, RateRequest, Source, catalog, content};
+use paneld_panels::{Panel, Rate, RateRequest, content};
 use serde_json::{Value, json};
 
+use crate::args::panel_and_board;
 use crate::output::{Output, columns, row};
 
 #[derive(clap::Args)]
@@ -27,12 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
-    let panel = catalog::find(&args.panel)?;
-    let board = args
-        .board
-        .as_deref()
-        .map(|path| Board::with_panel(Source::read(path)?, panel.clone()))
-        .transpose()?;
+    let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
     let solver = board
         .as_ref()
         .map_or_else(|| Solver::new(&panel), |board| board.solver(&Options::default()));

@@ -7,11 +7,12 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
+use paneld_panels::Diagnostic;
 use paneld_panels::capture::{Entry, Mapping, Report, SampleRate, Verifier, Video};
 use paneld_panels::text::{figure, printable};
-use paneld_panels::{Board, Diagnostic, Source, catalog};
 use serde_json::json;
 
+use crate::args::panel_and_board;
 use crate::output::{Output, columns, row};
 
 #[derive(clap::Args)]
@@ -44,9 +45,7 @@ enum VideoKind {
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
-    let panel = catalog::find(&args.panel)?;
-    let read_board = |path| Board::with_panel(Source::read(path)?, panel.clone());
-    let board = args.board.as_deref().map(read_board).transpose()?;
+    let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
     let mut verifier = board.as_ref().map_or_else(|| Verifier::new(&panel), Verifier::for_board);
     verifier.map.clone_from(&args.map);
     verifier.sample_rate = args.samplerate;
