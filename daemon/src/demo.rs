@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use paneld_dbus::{TraceChange, TraceSpan};
-use paneld_panels::text::{figure, printable};
-use paneld_panels::{RateRequest, catalog};
+use paneld_model::text::{figure, printable};
+use paneld_model::{RateRequest, catalog};
 
 use crate::engine::{Engine, Level, Next, Notice, Past, Request};
 use crate::hardware::Devices;

@@ -5,7 +5,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::time::Duration;
 
 use log::{Level, LevelFilter, Metadata, Record};
-use paneld_panels::text::printable;
+use paneld_model::text::printable;
 
 const QUEUED_LINES: usize = 128;
 const FLUSH_LIMIT: Duration = Duration::from_millis(500);

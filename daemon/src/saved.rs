@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use paneld_panels::board::Options;
-use paneld_panels::{RateRequest, Source};
+use paneld_model::board::Options;
+use paneld_model::{RateRequest, Source};
 use serde::{Deserialize, Serialize};
 
 const FORMAT_VERSION: u32 = 1;
@@ -146,7 +146,7 @@ impl RestMark {
     /// A mark that cannot be removed would outlive a crash, so it does not count.
     pub fn take(&self) -> bool {
         let mark =
-            self.0.is_file().then(|| paneld_panels::text::read_bytes(&self.0, 64).ok()).flatten();
+            self.0.is_file().then(|| paneld_model::text::read_bytes(&self.0, 64).ok()).flatten();
         fs::remove_file(&self.0).is_ok() && mark.is_some() && mark == Self::boot_id().ok()
     }
 

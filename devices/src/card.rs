@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use paneld_panels::text::{printable, quoted, suggest};
-use paneld_panels::{Board, Diagnostic};
+use paneld_model::text::{printable, quoted, suggest};
+use paneld_model::{Board, Diagnostic};
 
 use crate::{Trouble, attribute, entries, link_name};
 

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use paneld_panels::Board;
-use paneld_panels::diagnostic::Located;
-use paneld_panels::text::{quoted, suggest};
+use paneld_model::Board;
+use paneld_model::diagnostic::Located;
+use paneld_model::text::{quoted, suggest};
 
 use crate::tree::Node;
 use crate::{Trouble, attribute, entries, link_name};

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use paneld_panels::Board;
-use paneld_panels::board::{Line, LineAddress};
-use paneld_panels::text::{quoted, suggest};
+use paneld_model::Board;
+use paneld_model::board::{Line, LineAddress};
+use paneld_model::text::{quoted, suggest};
 
 use crate::{Trouble, entries, link_name};
 

@@ -3,10 +3,10 @@
 //! A level is no share of the highest. `pwm-backlight` looks it up in a table from the device tree,
 //! and sysfs says only whether that table is roughly a straight line.
 
-use paneld_panels::Board;
-use paneld_panels::dimming::{Curve, luminance};
-use paneld_panels::spec::Frequency;
-use paneld_panels::text::figure;
+use paneld_model::Board;
+use paneld_model::dimming::{Curve, luminance};
+use paneld_model::spec::Frequency;
+use paneld_model::text::figure;
 
 use crate::dimmer::Dimmer;
 use crate::tree::Node;
@@ -192,7 +192,7 @@ impl Levels {
 
 fn device_span(board: &Board) -> std::ops::Range<usize> {
     match &board.backlight.output {
-        Some(paneld_panels::board::Output::Class(name)) => name.span.clone(),
+        Some(paneld_model::board::Output::Class(name)) => name.span.clone(),
         _ => 0..0,
     }
 }

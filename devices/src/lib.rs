@@ -19,7 +19,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use paneld_panels::{Board, Diagnostic};
+use paneld_model::{Board, Diagnostic};
 
 /// Why a device cannot be used, pointing at the board file's line.
 #[derive(Clone, Debug, PartialEq)]

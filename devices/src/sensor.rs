@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 
-use paneld_panels::board::{Sensor, SensorSource};
-use paneld_panels::text::{quoted, suggest};
+use paneld_model::board::{Sensor, SensorSource};
+use paneld_model::text::{quoted, suggest};
 
 use crate::{attribute, entries, link_name};
 

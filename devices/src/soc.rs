@@ -3,9 +3,9 @@
 //! Whatever a driver refuses is found by asking it, and has no place here. These are the things
 //! that it gets wrong in silence, each read in Linux 6.12. docs/socs.md says which are tested.
 
-use paneld_panels::Board;
-use paneld_panels::board::Link;
-use paneld_panels::spec::DataMapping;
+use paneld_model::Board;
+use paneld_model::board::Link;
+use paneld_model::spec::DataMapping;
 
 use crate::Trouble;
 use crate::card::{Card, Connector};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use paneld_panels::text::printable;
+use paneld_model::text::printable;
 
 const ROOT: &str = "/sys/firmware/devicetree/base";
 

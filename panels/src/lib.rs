@@ -1,29 +1,9 @@
 //! A datasheet as data, and all that follows from it: legal modes, the earliest legal power
-//! schedule, and the verdict on a recorded trace. No hardware, no clock, no D-Bus.
+//! sequence, and the verdict on a recorded trace. No hardware, no clock, no D-Bus.
+//!
+//! This crate offers the three crates beside it under one name. A program that only runs a panel
+//! needs `paneld-model` alone.
 
-pub mod board;
-pub mod capture;
-pub mod catalog;
-pub mod check;
-pub mod content;
-pub mod diagnostic;
-pub mod diagram;
-pub mod dimming;
-pub mod export;
-pub mod import;
-pub mod limit;
-pub mod mode;
-pub mod pattern;
-pub mod rate;
-pub mod schedule;
-pub mod solver;
-pub mod spec;
-mod table;
-pub mod text;
-
-pub use board::Board;
-pub use diagnostic::{Diagnostic, Source};
-pub use limit::{Grade, Limit};
-pub use mode::Mode;
-pub use rate::{Rate, RateRequest};
-pub use spec::{Panel, Span};
+pub use paneld_formats::{export, import};
+pub use paneld_model::*;
+pub use paneld_pictures::{capture, diagram};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use futures_lite::future;
 use paneld_dbus::{Error, MAX_ARGUMENT_BYTES, OptionInfo, TraceChange, TraceSpan};
-use paneld_panels::Rate;
+use paneld_model::Rate;
 use zbus::message::Header;
 use zbus::object_server::SignalEmitter;
 use zbus::{Connection, OwnedFd};

@@ -3,8 +3,8 @@
 use std::mem::{Discriminant, discriminant};
 use std::time::Duration;
 
-use paneld_panels::check::Signal;
-use paneld_panels::schedule::{Goal, Scanout, Step};
+use paneld_model::check::Signal;
+use paneld_model::schedule::{Goal, Scanout, Step};
 
 use super::alarms::{DEVICE_STALLED, DIMMER_FAILED, DISPLAY_FAILED, GPIO_FAILED};
 use super::{Engine, Notice};

@@ -1,6 +1,6 @@
 //! Faults, which keep the panel off until cleared, and warnings, which do not.
 
-use paneld_panels::text::printable;
+use paneld_model::text::printable;
 use serde::{Deserialize, Serialize};
 
 use super::{Engine, Notice};

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use paneld_panels::board::MAX_FADE_MS;
-use paneld_panels::schedule::Goal;
+use paneld_model::board::MAX_FADE_MS;
+use paneld_model::schedule::Goal;
 
 use super::{Engine, Level, Notice};
 use crate::hardware::{Devices, Drive};

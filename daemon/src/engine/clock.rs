@@ -3,7 +3,7 @@
 //! A clock that is off but legal is only reported. One that is illegal puts the lamps out, or keeps
 //! them out, and our own mode is solved again for the clock that the SoC really makes.
 
-use paneld_panels::Mode;
+use paneld_model::Mode;
 
 use super::alarms::ILLEGAL_CLOCK;
 use super::{Engine, picture};

@@ -3,9 +3,9 @@
 //! Everywhere else in the engine a mode is what really goes down the link. Where the driver sends
 //! something other than it is asked for, this is the one place that translates.
 
-use paneld_panels::board::Options;
-use paneld_panels::solver::{DriverLimits, NoMode, Solution, Solver};
-use paneld_panels::{Board, Mode};
+use paneld_model::board::Options;
+use paneld_model::solver::{DriverLimits, NoMode, Solution, Solver};
+use paneld_model::{Board, Mode};
 use serde::{Deserialize, Serialize};
 
 use super::mode_search::Found;

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use paneld_panels::Limit;
-use paneld_panels::spec::DeepDimming;
+use paneld_model::Limit;
+use paneld_model::spec::DeepDimming;
 use serde::{Deserialize, Serialize};
 
 use super::alarms::LAMP_FAILED;

@@ -5,10 +5,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use paneld_panels::board::Options;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Facts;
-use paneld_panels::{Mode, RateRequest};
+use paneld_model::board::Options;
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Facts;
+use paneld_model::{Mode, RateRequest};
 use serde::{Deserialize, Serialize};
 
 use super::alarms::Fault;

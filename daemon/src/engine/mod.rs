@@ -34,9 +34,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use paneld_panels::Board;
-use paneld_panels::check::Signal;
-use paneld_panels::schedule::{Goal, Schedule};
+use paneld_model::Board;
+use paneld_model::check::Signal;
+use paneld_model::schedule::{Goal, Schedule};
 
 pub use actions::STALL_LIMIT;
 pub use alarms::DEVICE_STALLED;

@@ -5,8 +5,8 @@
 //! then gives up each restriction that turns out not to be needed.
 
 use anyhow::Result;
-use paneld_panels::Mode;
-use paneld_panels::solver::{DriverLimits, NoMode, Solution};
+use paneld_model::Mode;
+use paneld_model::solver::{DriverLimits, NoMode, Solution};
 
 use crate::hardware::Verdict;
 

@@ -1,12 +1,12 @@
 //! Which mode, pins and picture are wanted, and the requests that change them.
 
 use paneld_dbus::Error;
-use paneld_panels::board::{OptionError, Options};
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::{Goal, Scanout};
-use paneld_panels::solver::{NoMode, Solution, Solver, TOLERANCE_PPM};
-use paneld_panels::spec::PinLevels;
-use paneld_panels::{Board, Mode, Rate, RateRequest, content};
+use paneld_model::board::{OptionError, Options};
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::{Goal, Scanout};
+use paneld_model::solver::{NoMode, Solution, Solver, TOLERANCE_PPM};
+use paneld_model::spec::PinLevels;
+use paneld_model::{Board, Mode, Rate, RateRequest, content};
 
 use super::driver::Choice;
 use super::mode_search::{Found, Search, remark_on};

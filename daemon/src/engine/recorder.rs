@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use paneld_dbus::{TraceChange, TraceSpan};
-use paneld_panels::Board;
-use paneld_panels::check::{Checker, Finding, Pwm, Rule, Signal, Verdict};
-use paneld_panels::schedule::{Step, Switch};
+use paneld_model::Board;
+use paneld_model::check::{Checker, Finding, Pwm, Rule, Signal, Verdict};
+use paneld_model::schedule::{Step, Switch};
 
 use super::Engine;
 use super::start::switch;

@@ -3,8 +3,8 @@
 use std::os::fd::OwnedFd;
 
 use paneld_dbus::{Error, OptionInfo, TraceChange, TraceSpan};
-use paneld_panels::pattern::Pattern;
-use paneld_panels::{Rate, RateRequest};
+use paneld_model::pattern::Pattern;
+use paneld_model::{Rate, RateRequest};
 
 use super::screen::{Client, Holding};
 use super::waiters::Topic;

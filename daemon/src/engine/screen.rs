@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use paneld_panels::schedule::Goal;
+use paneld_model::schedule::Goal;
 use serde::{Deserialize, Serialize};
 
 use super::actions::Action;

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use paneld_panels::board::Options;
-use paneld_panels::check::Signal;
-use paneld_panels::schedule::{Facts, Scanout, Schedule, Step, Switch};
-use paneld_panels::solver::{NoMode, Solver};
-use paneld_panels::{Board, Mode};
+use paneld_model::board::Options;
+use paneld_model::check::Signal;
+use paneld_model::schedule::{Facts, Scanout, Schedule, Step, Switch};
+use paneld_model::solver::{NoMode, Solver};
+use paneld_model::{Board, Mode};
 
 use super::alarms::{DISPLAY_FAILED, GPIO_FAILED};
 use super::lamps::Lamps;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneld_dbus::Status;
-use paneld_panels::Limit;
+use paneld_model::Limit;
 
 use super::Engine;
 use super::mode_search::remark_on;

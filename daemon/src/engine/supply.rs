@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use paneld_panels::Span;
-use paneld_panels::limit::in_milliseconds;
-use paneld_panels::text::figure;
+use paneld_model::Span;
+use paneld_model::limit::in_milliseconds;
+use paneld_model::text::figure;
 
 use super::Engine;
 use super::alarms::SUPPLY_FAILED;

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use paneld_panels::check::Signal;
-use paneld_panels::schedule::{Scanout, Switch};
-use paneld_panels::{Mode, Span};
+use paneld_model::check::Signal;
+use paneld_model::schedule::{Scanout, Switch};
+use paneld_model::{Mode, Span};
 
 use super::Engine;
 use super::alarms::NO_VIDEO;

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use paneld_panels::schedule::{Goal, Scanout};
+use paneld_model::schedule::{Goal, Scanout};
 
 use super::{Answer, Engine, Notice, Reply};
 

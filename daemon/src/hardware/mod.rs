@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 use nix::time::ClockId;
-use paneld_panels::check::Signal;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Scanout;
-use paneld_panels::{Board, Mode};
+use paneld_model::check::Signal;
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Scanout;
+use paneld_model::{Board, Mode};
 
 use crate::engine::Memory;
 use rate_meter::Measurement;

@@ -6,10 +6,10 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use paneld_panels::check::Signal;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Scanout;
-use paneld_panels::{Board, Diagnostic, Mode, Panel, Source, Span};
+use paneld_model::check::Signal;
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Scanout;
+use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span};
 
 use super::rate_meter::Measurement;
 use super::{Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};

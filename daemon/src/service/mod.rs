@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use paneld_dbus::Bus;
-use paneld_panels::{Board, Panel, Source, catalog};
+use paneld_model::{Board, Panel, Source, catalog};
 
 use crate::bus::Update;
 use crate::fd_store::{Inherited, Note};

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use paneld_dbus::Status;
-use paneld_panels::{Board, Diagnostic};
+use paneld_model::{Board, Diagnostic};
 
 use super::Host;
 use super::saver::Saver;

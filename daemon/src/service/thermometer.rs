@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 
-use paneld_panels::board::Sensor;
+use paneld_model::board::Sensor;
 
 use crate::engine::Request;
 use crate::link::Link;

@@ -6,7 +6,7 @@ mod soc;
 use std::fs;
 use std::path::Path;
 
-use paneld_panels::{Board, Source};
+use paneld_model::{Board, Source};
 
 /// Each line is `PATH = VALUE`, where the value is numbers, or else text. Without one it is a flag.
 fn lay_out(root: &Path, lines: &str) {

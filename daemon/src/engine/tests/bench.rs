@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_dbus::{Error, Status};
-use paneld_panels::check::{Finding, Rule, Signal, Verdict};
-use paneld_panels::limit::in_milliseconds;
-use paneld_panels::{Board, Mode, Source, catalog};
+use paneld_model::check::{Finding, Rule, Signal, Verdict};
+use paneld_model::limit::in_milliseconds;
+use paneld_model::{Board, Mode, Source, catalog};
 
 use super::world::World;
 use crate::engine::{Answer, Client, Engine, Holding, Level, Next, Notice, Past, Request};

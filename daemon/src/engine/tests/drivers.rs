@@ -1,8 +1,8 @@
 //! Drivers that refuse, round, replace and delay, and lines that cannot be read.
 
-use paneld_panels::check::Signal::{Backlight, Vcc, Video};
-use paneld_panels::solver::DriverLimits;
-use paneld_panels::{Mode, Rate};
+use paneld_model::check::Signal::{Backlight, Vcc, Video};
+use paneld_model::solver::DriverLimits;
+use paneld_model::{Mode, Rate};
 
 use super::bench::*;
 use super::world::Habits;

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use paneld_panels::check::Signal::{Backlight, Vcc};
-use paneld_panels::{Board, Panel, Source, Span};
+use paneld_model::check::Signal::{Backlight, Vcc};
+use paneld_model::{Board, Panel, Source, Span};
 
 use super::bench::*;
 use super::world::Mishap;

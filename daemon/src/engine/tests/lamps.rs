@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use paneld_panels::check::Signal::{Backlight, Status};
-use paneld_panels::dimming::lightness;
+use paneld_model::check::Signal::{Backlight, Status};
+use paneld_model::dimming::lightness;
 
 use super::bench::*;
 use super::world::Mishap;

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use paneld_panels::check::Signal;
-use paneld_panels::{Board, Mode};
+use paneld_model::check::Signal;
+use paneld_model::{Board, Mode};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};

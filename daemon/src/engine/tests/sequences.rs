@@ -1,7 +1,7 @@
 //! The sequences with nothing going wrong: as early as legal, from any moment, from any start.
 
-use paneld_panels::check::Signal::{Backlight, Vbl, Vcc, Video};
-use paneld_panels::{Mode, Rate};
+use paneld_model::check::Signal::{Backlight, Vbl, Vcc, Video};
+use paneld_model::{Mode, Rate};
 
 use super::bench::*;
 use crate::engine::{Level, Request};
@@ -241,7 +241,7 @@ fn content_that_the_present_mode_fits_does_not_blink() {
 
 fn found(
     panel: &str,
-    high: &[paneld_panels::check::Signal],
+    high: &[paneld_model::check::Signal],
     video: impl Fn(Mode) -> Option<Mode>,
 ) -> Bench {
     let board = board(panel, &[], &[]);

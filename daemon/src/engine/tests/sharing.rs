@@ -1,7 +1,7 @@
 //! Leases and hand-overs, with UIs that behave and UIs that do not.
 
-use paneld_panels::Mode;
-use paneld_panels::check::Signal::{Backlight, Vcc, Video};
+use paneld_model::Mode;
+use paneld_model::check::Signal::{Backlight, Vcc, Video};
 
 use super::bench::*;
 use crate::engine::Holding::{HandOver, Lease};

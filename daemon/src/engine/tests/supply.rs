@@ -1,6 +1,6 @@
 //! POWER_GOOD and the ambient sensor.
 
-use paneld_panels::check::Signal::{PowerGood, Vcc};
+use paneld_model::check::Signal::{PowerGood, Vcc};
 
 use super::bench::*;
 use crate::engine::Request;

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use paneld_panels::check::{Checker, Finding, Pwm, Signal};
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Scanout;
-use paneld_panels::spec::Follows;
-use paneld_panels::{Board, Mode};
+use paneld_model::check::{Checker, Finding, Pwm, Signal};
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Scanout;
+use paneld_model::spec::Follows;
+use paneld_model::{Board, Mode};
 
 use crate::engine::Memory;
 use crate::hardware::rate_meter::Measurement;

@@ -5,7 +5,7 @@ use std::fs;
 use anyhow::{Context, Result, ensure};
 use paneld_devices::dimmer::Dimmer;
 use paneld_devices::levels::Levels;
-use paneld_panels::Board;
+use paneld_model::Board;
 
 const POWER_ON: &str = "0";
 const POWER_OFF: &str = "4";

@@ -8,9 +8,9 @@ use std::os::fd::AsFd;
 use anyhow::{Context, Result};
 use drm::buffer::{Buffer as _, DrmFourcc};
 use drm::control::{Device as _, framebuffer, from_u32};
-use paneld_panels::board::Buffers;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::spec::Screen;
+use paneld_model::board::Buffers;
+use paneld_model::pattern::Pattern;
+use paneld_model::spec::Screen;
 
 use super::node::Node;
 

@@ -11,9 +11,9 @@ use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use paneld_devices::Trouble;
 use paneld_devices::soc::Soc;
-use paneld_panels::Board;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Scanout;
+use paneld_model::Board;
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Scanout;
 
 use super::buffer::Painter;
 use super::mode_test::ModeTest;

@@ -1,7 +1,7 @@
 //! Our modes as DRM writes them, and back.
 
 use drm::control;
-use paneld_panels::Mode;
+use paneld_model::Mode;
 
 pub fn to_drm(mode: &Mode) -> control::Mode {
     use control::ModeFlags as Flags;

@@ -18,9 +18,9 @@ use gpiocdev_uapi::v2::{
     self, LineConfig, LineEdgeEvent, LineEdgeEventKind, LineFlags, LineRequest, LineValues,
 };
 use paneld_devices::{Trouble, gpio};
-use paneld_panels::Board;
-use paneld_panels::board::Line;
-use paneld_panels::check::Signal;
+use paneld_model::Board;
+use paneld_model::board::Line;
+use paneld_model::check::Signal;
 
 use super::{is_readable, trouble};
 use crate::fd_store::{self, Inherited, Kept, Note};

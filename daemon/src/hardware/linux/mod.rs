@@ -20,11 +20,11 @@ use anyhow::{Context, Result, anyhow};
 use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
 use paneld_devices::{Trouble, dimmer, gpio};
-use paneld_panels::Board;
-use paneld_panels::board::{Buffers, Output};
-use paneld_panels::check::Signal;
-use paneld_panels::pattern::Pattern;
-use paneld_panels::schedule::Scanout;
+use paneld_model::Board;
+use paneld_model::board::{Buffers, Output};
+use paneld_model::check::Signal;
+use paneld_model::pattern::Pattern;
+use paneld_model::schedule::Scanout;
 
 use super::{Caution, Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};
 use crate::engine::Memory;
@@ -65,7 +65,7 @@ impl Linux {
                 board.source.name
             );
             return Err(Trouble {
-                diagnostic: paneld_panels::Diagnostic::plain(message),
+                diagnostic: paneld_model::Diagnostic::plain(message),
                 may_pass: false,
             });
         }

@@ -7,8 +7,8 @@
 use std::io;
 
 use paneld_devices::soc::Soc;
-use paneld_panels::schedule::Scanout;
-use paneld_panels::{Mode, Panel};
+use paneld_model::schedule::Scanout;
+use paneld_model::{Mode, Panel};
 
 use super::node::Node;
 use super::pipe::{Commit, Picture, Pipe};

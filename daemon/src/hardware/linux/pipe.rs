@@ -10,7 +10,7 @@ use drm::control::{
 };
 use drm::control::{connector, crtc, framebuffer, from_u32, plane, property};
 use nix::errno::Errno;
-use paneld_panels::Mode;
+use paneld_model::Mode;
 
 use super::drm_mode::{from_drm, to_drm};
 use super::node::Node;

@@ -1,0 +1,100 @@
+//! Writes a panel as a device tree, an EDID or modelines.
+
+mod dts;
+mod edid;
+mod modeline;
+
+use paneld_model::board::Options;
+use paneld_model::solver::{DriverLimits, Solution, Solver};
+use paneld_model::spec::DataMapping;
+use paneld_model::{Board, Diagnostic, Panel, RateRequest};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Source for the kernel's `panel-lvds` driver.
+    Dts,
+    /// One binary block of EDID 1.4.
+    Edid,
+    Modeline,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exported {
+    pub bytes: Vec<u8>,
+    /// What the format could not hold, and what a user should know about the modes.
+    pub remarks: Vec<String>,
+}
+
+/// What the writers work from.
+struct Subject<'a> {
+    panel: &'a Panel,
+    board: Option<&'a Board>,
+    /// Never empty; the preferred one first.
+    solutions: Vec<Solution>,
+}
+
+/// Writes the modes for `rates`, or the standard modes if there are none. A `board`, read with
+/// this panel, adds its limits and its data mapping.
+pub fn export(
+    panel: &Panel,
+    board: Option<&Board>,
+    rates: &[RateRequest],
+    format: Format,
+) -> Result<Exported, Diagnostic> {
+    export_within(panel, board, &DriverLimits::default(), rates, format)
+}
+
+/// The same, for a driver that has limits of its own.
+pub fn export_within(
+    panel: &Panel,
+    board: Option<&Board>,
+    driver: &DriverLimits,
+    rates: &[RateRequest],
+    format: Format,
+) -> Result<Exported, Diagnostic> {
+    let solver = match board {
+        Some(board) => board.solver_within(&Options::default(), driver),
+        None => Solver::for_driver(panel, &Default::default(), &Default::default(), driver),
+    };
+    let solve = |rate| solver.solve(rate).map_err(|error| Diagnostic::plain(error.0));
+    let start = [board.map_or(RateRequest::Typical, |board| board.display.mode)];
+    let (asked, rest) =
+        if rates.is_empty() { (&start[..], solver.standard_modes()) } else { (rates, Vec::new()) };
+    let asked = asked.iter().copied().map(solve).collect::<Result<Vec<_>, _>>()?;
+    let mut solutions: Vec<Solution> = Vec::new();
+    for solution in asked.into_iter().chain(rest) {
+        if solutions.iter().all(|known| known.mode != solution.mode) {
+            solutions.push(solution);
+        }
+    }
+
+    let subject = Subject { panel, board, solutions };
+    match format {
+        Format::Dts => Ok(dts::write(&subject)),
+        Format::Edid => edid::write(&subject),
+        Format::Modeline => Ok(modeline::write(&subject)),
+    }
+}
+
+impl Subject<'_> {
+    /// The board's mapping, or else the first of the panel's that has at most `bits_per_colour`.
+    fn data_mapping(&self, bits_per_colour: u8) -> DataMapping {
+        let mappings = &self.panel.screen.data_mappings;
+        let fitting = mappings.iter().find(|mapping| mapping.bits_per_colour <= bits_per_colour);
+        self.board.map_or(*fitting.unwrap_or(&mappings[0]), |board| board.display.data_mapping)
+    }
+
+    fn size_mm(&self) -> Option<[u32; 2]> {
+        self.panel.screen.size_mm.map(|size| size.map(|side| side.round() as u32))
+    }
+}
+
+fn remarks_on(solution: &Solution) -> impl Iterator<Item = String> {
+    let name = solution.mode.name();
+    solution
+        .remarks
+        .iter()
+        .map(move |remark| format!("{name}: {}", paneld_model::text::printable(remark)))
+}

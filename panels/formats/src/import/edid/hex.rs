@@ -1,0 +1,149 @@
+//! Finds an EDID in a hex dump, alone or within a log, a listing or a C array.
+
+use std::ops::Range;
+
+use super::{BLOCK_BYTES, HEADER, cut_short};
+use paneld_model::{Diagnostic, Source};
+
+/// The base block and the most extensions that it can count.
+const MAX_EDID_BYTES: usize = 256 * BLOCK_BYTES;
+const ROW_BYTES: usize = 16;
+
+pub(super) struct Dump {
+    pub bytes: Vec<u8>,
+    /// The line that it starts on.
+    pub line: usize,
+    pub more_follow: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// Only bytes.
+    Plain,
+    /// An offset, 16 bytes and perhaps their characters: xxd, hexdump, od, i2cdump.
+    /// od counts in octal, and it and hexdump print little-endian words unless told otherwise.
+    Rows { offset_radix: u32, is_swapped: bool },
+}
+
+/// A stretch of lines that starts as an EDID does.
+struct Run {
+    bytes: Vec<u8>,
+    line: usize,
+    /// The last line read, or the one that could not be.
+    end: Range<usize>,
+}
+
+pub(super) fn find(source: &Source) -> Result<Option<Dump>, Diagnostic> {
+    let rows = [(8, true), (8, false), (16, true), (16, false)]
+        .map(|(offset_radix, is_swapped)| Layout::Rows { offset_radix, is_swapped });
+    // A wrong layout gets no further than the first row.
+    let readings = rows.into_iter().chain([Layout::Plain]).map(|layout| runs(&source.text, layout));
+    let best = readings.max_by_key(|runs| runs.first().map(|run| run.bytes.len()));
+    let mut runs = best.into_iter().flatten();
+    let Some(Run { bytes, line, end }) = runs.next() else { return Ok(None) };
+    if bytes.len() < BLOCK_BYTES {
+        let why = format!("{}; the dump is cut short or damaged here", cut_short(bytes.len()));
+        return Err(source.at(end, why));
+    }
+    Ok(Some(Dump { bytes, line, more_follow: runs.next().is_some() }))
+}
+
+fn runs(text: &str, layout: Layout) -> Vec<Run> {
+    let mut runs = Vec::new();
+    let mut current: Option<Run> = None;
+    let (mut start, mut repeats) = (0, false);
+    for (line, number) in text.split_inclusive('\n').zip(1..) {
+        // Only the first is read, and the second is mentioned.
+        if runs.len() == 2 {
+            break;
+        }
+        let span = start..start + line.len();
+        start = span.end;
+        let words = words(line);
+        if words.is_empty() || (layout != Layout::Plain && words == ["*"]) {
+            repeats |= !words.is_empty();
+            continue;
+        }
+        let repeats = std::mem::take(&mut repeats);
+        if let Some(run) = &mut current {
+            run.end = span.clone();
+            if append(&mut run.bytes, &words, layout, repeats).is_some() && may_be_edid(&run.bytes)
+            {
+                continue;
+            }
+            runs.extend(current.take().filter(|run| run.bytes.starts_with(&HEADER)));
+        }
+        let mut bytes = Vec::new();
+        if append(&mut bytes, &words, layout, false).is_some() && may_be_edid(&bytes) {
+            current = Some(Run { bytes, line: number, end: span });
+        }
+    }
+    runs.extend(current.filter(|run| run.bytes.starts_with(&HEADER)));
+    runs
+}
+
+fn may_be_edid(bytes: &[u8]) -> bool {
+    bytes.len() <= MAX_EDID_BYTES && bytes.iter().zip(HEADER).all(|(byte, due)| *byte == due)
+}
+
+/// The words of a line, without the label, log prefix or comment around its bytes.
+fn words(line: &str) -> Vec<&str> {
+    let line = line.trim();
+    let is_row = line.split_whitespace().next().is_some_and(|word| offset(word, 16).is_some());
+    let mut data = line;
+    // A row's characters may look like any of these.
+    if !is_row {
+        for label in ["): ", "EDID:", "hex:", "=", "{"] {
+            data = data.split_once(label).map_or(data, |(_, rest)| rest);
+        }
+    }
+    for comment in ["/*", "//", "#"] {
+        data = data.split_once(comment).map_or(data, |(before, _)| before);
+    }
+    let separates = |next: char| next.is_whitespace() || ",;\"[]}\\\u{200b}\u{feff}".contains(next);
+    data.split(separates).filter(|word| !word.is_empty()).collect()
+}
+
+fn offset(word: &str, radix: u32) -> Option<usize> {
+    usize::from_str_radix(word.trim_start_matches("0x").trim_end_matches(':'), radix).ok()
+}
+
+/// Adds a line's bytes, or gives `None` if it is not the next line of the dump.
+/// `repeats` says that the line before was `*`, which stands for rows like the last.
+fn append(bytes: &mut Vec<u8>, words: &[&str], layout: Layout, repeats: bool) -> Option<()> {
+    let Layout::Rows { offset_radix, is_swapped } = layout else {
+        let parts: Option<Vec<Vec<u8>>> = words.iter().map(|word| unhex(word)).collect();
+        bytes.extend(parts?.concat());
+        return Some(());
+    };
+    let (first, data) = words.split_first()?;
+    let start = offset(first, offset_radix).filter(|start| *start <= MAX_EDID_BYTES)?;
+    if repeats {
+        let row = *bytes.last_chunk::<ROW_BYTES>()?;
+        bytes.extend(row.iter().cycle().take(start.checked_sub(bytes.len())?));
+    }
+    if start != bytes.len() {
+        return None;
+    }
+    let mut row = Vec::new();
+    for word in data {
+        let Some(mut part) = unhex(word).filter(|_| row.len() < ROW_BYTES) else { break };
+        if is_swapped {
+            part.reverse();
+        }
+        row.extend(part);
+    }
+    (row.len() == ROW_BYTES).then(|| bytes.extend(row))
+}
+
+fn unhex(word: &str) -> Option<Vec<u8>> {
+    let prefixed = ["0x", "0X", "x"].iter().find_map(|prefix| word.strip_prefix(prefix));
+    let digits = prefixed.unwrap_or(word).chars().filter(|next| !matches!(next, ':' | '-'));
+    let mut digits: Vec<u8> =
+        digits.map(|digit| digit.to_digit(16).map(|value| value as u8)).collect::<Option<_>>()?;
+    if prefixed.is_some() && digits.len() == 1 {
+        digits.insert(0, 0);
+    }
+    let (pairs, []) = digits.as_chunks() else { return None };
+    Some(pairs.iter().map(|[high, low]| high << 4 | low).collect())
+}

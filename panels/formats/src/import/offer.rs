@@ -1,0 +1,138 @@
+//! What the readers find, in one form for all formats. Figures are for the whole line.
+
+use paneld_model::spec::{Colours, DataMapping, MAX_TOTAL};
+use paneld_model::text::figure;
+use paneld_model::{Diagnostic, Mode};
+
+/// Min, typ and max as the source wrote them, which is not always in order.
+pub(super) type Triple = [u32; 3];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Axis {
+    pub active: u32,
+    /// Front porch, sync and back porch.
+    pub porches: [Triple; 3],
+    pub sync_positive: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Timing {
+    pub clock_khz: Triple,
+    pub across: Axis,
+    pub down: Axis,
+}
+
+/// What the source says of the panel beside its timing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Facts {
+    /// Tells apart the panels of a source that has several.
+    pub panel: usize,
+    pub maker: Option<String>,
+    pub model: Option<String>,
+    pub size_mm: Option<[u32; 2]>,
+    pub colours: Option<Colours>,
+    pub ports: Option<u32>,
+    pub data_mapping: Option<DataMapping>,
+    pub bits_per_colour: Option<u8>,
+}
+
+/// Why a timing is of no use.
+pub(super) enum Flaw {
+    /// Sound, but no panel takes it, so the next one may stand in for it.
+    Scan(Diagnostic),
+    /// Damaged or incomplete. Taking another in its place would be a guess.
+    Broken(Diagnostic),
+}
+
+pub(super) struct Offer {
+    pub origin: String,
+    pub timing: Result<(Timing, Mode), Flaw>,
+    pub facts: Facts,
+    /// Said only if this timing goes into the panel file.
+    pub remarks: Vec<String>,
+}
+
+/// All that one source offers, the preferred timing first.
+pub(super) struct Found {
+    pub format: &'static str,
+    pub offers: Vec<Offer>,
+    pub remarks: Vec<String>,
+}
+
+impl Axis {
+    pub fn fixed(active: u32, porches: [u32; 3], sync_positive: Option<bool>) -> Self {
+        Self { active, porches: porches.map(|part| [part; 3]), sync_positive }
+    }
+
+    /// The totals of the min, typ and max columns. Porches that run opposite ways cancel out.
+    pub fn totals(&self) -> Triple {
+        let add = |column: usize| {
+            self.porches.iter().fold(self.active, |sum, part| sum.saturating_add(part[column]))
+        };
+        std::array::from_fn(add)
+    }
+
+    fn positions(&self, name: &str) -> Result<[u16; 4], String> {
+        let total = self.totals()[1];
+        let largest = self.totals().into_iter().max().unwrap_or(total);
+        if self.active == 0 {
+            return Err(format!("the {name} active size is 0"));
+        }
+        if largest > MAX_TOTAL {
+            return Err(format!("the {name} total of {largest} is over the limit of {MAX_TOTAL}"));
+        }
+        if total == self.active {
+            return Err(format!("there is no {name} blanking"));
+        }
+        let sync_start = self.active + self.porches[0][1];
+        let sync_end = sync_start + self.porches[1][1];
+        Ok([self.active, sync_start, sync_end, total].map(|position| position as u16))
+    }
+}
+
+impl Timing {
+    /// This timing with its typical mode. `scan` names a scan that is not progressive, and `at`
+    /// points a complaint at the source.
+    pub fn checked(
+        self,
+        scan: Option<&str>,
+        at: impl Fn(String) -> Diagnostic,
+    ) -> Result<(Self, Mode), Flaw> {
+        if let Some(scan) = scan {
+            let why = format!("the timing is {scan}, and panels take only plain progressive ones");
+            return Err(Flaw::Scan(at(why)));
+        }
+        self.mode().map(|mode| (self, mode)).map_err(|why| Flaw::Broken(at(why)))
+    }
+
+    fn mode(&self) -> Result<Mode, String> {
+        let [hdisplay, hsync_start, hsync_end, htotal] = self.across.positions("horizontal")?;
+        let [vdisplay, vsync_start, vsync_end, vtotal] = self.down.positions("vertical")?;
+        let mode = Mode {
+            clock_khz: self.clock_khz[1],
+            hdisplay,
+            hsync_start,
+            hsync_end,
+            htotal,
+            vdisplay,
+            vsync_start,
+            vsync_end,
+            vtotal,
+            hsync_positive: self.across.sync_positive.unwrap_or(true),
+            vsync_positive: self.down.sync_positive.unwrap_or(true),
+            unusual_scan: false,
+        };
+        if !(1.0..=1000.0).contains(&mode.refresh_hz()) {
+            return Err(format!(
+                "a clock of {} kHz makes {} frames a second, outside 1 to 1000; is it in the right unit?",
+                mode.clock_khz,
+                figure(mode.refresh_hz())
+            ));
+        }
+        Ok(mode)
+    }
+}
+
+pub(super) fn too_many_offers(name: &str, most: usize) -> Diagnostic {
+    Diagnostic::plain(format!("{name} has more than the limit of {most} timings"))
+}

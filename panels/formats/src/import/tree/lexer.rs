@@ -1,0 +1,106 @@
+//! Cuts device tree source into tokens as the C preprocessor would. The parser joins them again
+//! where a name such as `clock-frequency` spans several.
+
+use paneld_model::{Diagnostic, Source};
+
+#[derive(Clone, Copy)]
+pub(super) struct Token {
+    file: usize,
+    start: usize,
+    end: usize,
+    /// Space or a comment comes before it.
+    pub spaced: bool,
+    pub starts_line: bool,
+}
+
+/// The source and all that it includes.
+#[derive(Default)]
+pub(super) struct Files(Vec<Source>);
+
+impl Files {
+    pub fn text(&self, token: Token) -> &str {
+        &self.0[token.file].text[token.start..token.end]
+    }
+
+    pub fn name(&self, token: Token) -> &str {
+        &self.0[token.file].name
+    }
+
+    pub fn at(&self, token: Token, message: impl AsRef<str>) -> Diagnostic {
+        const LONGEST_KEPT_LINE_BYTES: usize = 1000;
+        let source = &self.0[token.file];
+        let (before, after) = source.text.split_at(token.start);
+        let line = [before.rsplit('\n').next(), after.split('\n').next()];
+        let error = source.at(token.start..token.end, message);
+        // Each flawed timing keeps its message, and a whole tree may be on one line.
+        if line.into_iter().flatten().map(str::len).sum::<usize>() > LONGEST_KEPT_LINE_BYTES {
+            return Diagnostic::plain(error.one_line());
+        }
+        error
+    }
+
+    /// Keeps the file, and gives its tokens, of which there may be `most`.
+    pub fn add(&mut self, source: Source, most: usize) -> Result<Vec<Token>, Diagnostic> {
+        let mut tokens = Vec::new();
+        let (mut start, mut spaced, mut starts_line) = (0, true, true);
+        while start < source.text.len() {
+            let rest = &source.text[start..];
+            let at = |why: &str| source.at(start..start + 1, why);
+            if let Some(length) = gap(rest).map_err(at)? {
+                (spaced, starts_line) = (true, starts_line || rest.starts_with('\n'));
+                start += length;
+                continue;
+            }
+            if tokens.len() == most {
+                return Err(at(&format!("the file is over the limit of {most} words")));
+            }
+            let end = start + token(rest).map_err(at)?;
+            tokens.push(Token { file: self.0.len(), start, end, spaced, starts_line });
+            (start, spaced, starts_line) = (end, false, false);
+        }
+        self.0.push(source);
+        Ok(tokens)
+    }
+}
+
+pub(super) fn is_word_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
+
+/// The length of the space or comment that `rest` starts with, if it does.
+fn gap(rest: &str) -> Result<Option<usize>, &'static str> {
+    if let Some(comment) = rest.strip_prefix("/*") {
+        return comment.find("*/").map(|end| Some(end + 4)).ok_or("this comment has no end");
+    }
+    if rest.starts_with("//") {
+        return Ok(Some(rest.find('\n').unwrap_or(rest.len())));
+    }
+    if rest.starts_with("\\\n") {
+        return Ok(Some(2));
+    }
+    let is_space = |first: &char| first.is_whitespace() || matches!(first, '\u{200b}' | '\u{feff}');
+    Ok(rest.chars().next().filter(is_space).map(char::len_utf8))
+}
+
+fn token(rest: &str) -> Result<usize, &'static str> {
+    const PAIRS: [&str; 8] = ["<<", ">>", "<=", ">=", "==", "!=", "&&", "||"];
+    match rest.as_bytes() {
+        [b'"', inside @ ..] => {
+            let mut is_escaped = false;
+            let end = inside.iter().position(|&byte| {
+                let ends = !is_escaped && matches!(byte, b'"' | b'\n');
+                is_escaped = !is_escaped && byte == b'\\';
+                ends
+            });
+            let end = end.filter(|end| inside[*end] == b'"');
+            end.map(|end| end + 2).ok_or("this string has no closing quote")
+        }
+        [b'\'', b'\\', b' '..=b'~', b'\'', ..] => Ok(4),
+        [b'\'', b' '..=b'~', b'\'', ..] => Ok(3),
+        _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => Ok(2),
+        _ if rest.starts_with(is_word_letter) => {
+            Ok(rest.find(|next| !is_word_letter(next)).unwrap_or(rest.len()))
+        }
+        _ => Ok(rest.chars().next().map_or(1, char::len_utf8)),
+    }
+}

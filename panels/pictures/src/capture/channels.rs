@@ -1,0 +1,146 @@
+//! Which channel of a capture carries which of the panel's signals.
+
+use std::str::FromStr;
+
+use super::{Channel, Verifier};
+use paneld_model::check::Signal;
+use paneld_model::text::{quoted, same_name, suggest};
+
+/// `SIGNAL=CHANNEL`. A `!` or `~` before the channel inverts it, and `SIGNAL=` leaves it out.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mapping {
+    signal: String,
+    channel: String,
+    inverted: bool,
+}
+
+impl FromStr for Mapping {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (signal, channel) = text.split_once('=').ok_or_else(|| {
+            format!("{} should be SIGNAL=CHANNEL, such as VCC=D0 or BLON=~D2", quoted(text))
+        })?;
+        let inverted = channel.trim().strip_prefix(['!', '~']);
+        Ok(Self {
+            signal: signal.trim().to_owned(),
+            channel: inverted.unwrap_or(channel).trim().to_owned(),
+            inverted: inverted.is_some(),
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Level(Signal),
+    Pwm,
+    DutyPercent,
+    PwmHz,
+    FrameHz,
+}
+
+pub(super) struct Binding {
+    pub role: Role,
+    pub signal: String,
+    pub channel: String,
+    pub wire: usize,
+    pub inverted: bool,
+}
+
+/// Every role with the names that it goes by, the best first.
+fn roles<'a>(verifier: &Verifier<'a>) -> Vec<(Role, Vec<&'a str>)> {
+    let panel = verifier.panel;
+    let level = |signal: Signal| {
+        let others: &[&str] = if signal == Signal::Video { &["DE", "CLK"] } else { &[] };
+        (Role::Level(signal), [&[signal.name(panel)], others].concat())
+    };
+    let pin = verifier.dimming().map(|input| input.pin.as_str());
+    let mut roles: Vec<_> = Signal::all(panel).into_iter().map(level).collect();
+    roles.extend([
+        (Role::Pwm, ["PWM"].into_iter().chain(pin).collect()),
+        (Role::DutyPercent, vec!["PWM_DUTY"]),
+        (Role::PwmHz, vec!["PWM_HZ"]),
+        (Role::FrameHz, vec!["FRAME_HZ"]),
+    ]);
+    roles
+}
+
+/// The channels that are in use, in the order of the signals.
+pub(super) fn bind(verifier: &Verifier, channels: &[Channel]) -> Result<Vec<Binding>, String> {
+    let roles = roles(verifier);
+    let signals = || roles.iter().map(|(_, names)| names[0]);
+    let all_channels = || channels.iter().map(|channel| &channel.name);
+
+    let mut mapped: Vec<(Role, Option<&Channel>, bool)> = Vec::new();
+    for Mapping { signal, channel, inverted } in &verifier.map {
+        let found =
+            roles.iter().find(|(_, names)| names.iter().any(|name| same_name(name, signal)));
+        let (role, _) = found.ok_or_else(|| {
+            let advice = suggest(signal, signals());
+            format!("--map takes SIGNAL=CHANNEL, and {} is no signal; {advice}", quoted(signal))
+        })?;
+        if mapped.iter().any(|(other, ..)| other == role) {
+            return Err(format!("--map names {} twice", quoted(signal)));
+        }
+        let found = find(channels.iter(), channel)?;
+        if found.is_none() && !channel.is_empty() {
+            let advice = suggest(channel, all_channels());
+            return Err(format!("there is no channel {}; {advice}", quoted(channel)));
+        }
+        mapped.push((*role, found, *inverted));
+    }
+
+    let mut bound: Vec<Binding> = Vec::new();
+    for (role, names) in &roles {
+        let (channel, inverted) = match mapped.iter().find(|(other, ..)| other == role) {
+            Some(&(_, channel, inverted)) => (channel, inverted),
+            None => {
+                let is_free = |channel: &&Channel| {
+                    let mut taken = mapped.iter().filter_map(|(_, taken, _)| *taken);
+                    !taken.any(|taken| taken.path == channel.path)
+                };
+                let spellings =
+                    names.iter().flat_map(|&name| [name.into(), format!("PANEL_{name}")]);
+                let mut found = spellings.map(|name| find(channels.iter().filter(is_free), &name));
+                (found.find_map(Result::transpose).transpose()?, false)
+            }
+        };
+        bound.extend(channel.map(|channel| Binding {
+            role: *role,
+            signal: names[0].to_owned(),
+            channel: channel.name.clone(),
+            wire: channel.wire,
+            inverted,
+        }));
+    }
+    if bound.is_empty() {
+        let advice = suggest("", all_channels());
+        return Err(format!(
+            "no channel is named like a signal, such as VCC, VIDEO or BLON; name them with \
+             --map VCC=CHANNEL, and {advice}"
+        ));
+    }
+    // The pin itself is better evidence than figures about it.
+    if bound.iter().any(|binding| binding.role == Role::Pwm) {
+        bound.retain(|binding| !matches!(binding.role, Role::DutyPercent | Role::PwmHz));
+    }
+    Ok(bound)
+}
+
+fn find<'a>(
+    channels: impl Iterator<Item = &'a Channel>,
+    name: &str,
+) -> Result<Option<&'a Channel>, String> {
+    let mut matches =
+        channels.filter(|channel| same_name(&channel.name, name) || same_name(&channel.path, name));
+    let first = matches.next();
+    match (first, matches.find(|other| first.is_some_and(|first| first.wire != other.wire))) {
+        (Some(first), Some(other)) => Err(format!(
+            "two channels answer to {}, {} and {}; rename one, or choose with --map",
+            quoted(name),
+            quoted(&first.path),
+            quoted(&other.path)
+        )),
+        _ => Ok(first),
+    }
+}

@@ -1,0 +1,176 @@
+//! Turns a reader's times and values into the panel's signals.
+
+use super::channels::{Binding, Role};
+use super::judge::{Event, Judge};
+use super::pwm::{PwmDecoder, Reading};
+use super::report::{Entry, Report};
+use super::video::VideoDecoder;
+use super::{Header, Value, Verifier};
+use paneld_model::Panel;
+use paneld_model::check::Signal;
+use paneld_model::text::{figure, quoted};
+
+/// Over a century, and far enough from the end of `u64` that no sum of times overflows.
+const LONGEST_CAPTURE_NS: u64 = 1 << 62;
+
+struct Input {
+    binding: Binding,
+    /// As of the time before this one.
+    settled: Option<f64>,
+    latest: Option<f64>,
+}
+
+pub(super) struct Sampler<'a> {
+    panel: &'a Panel,
+    inputs: Vec<Input>,
+    /// The capture's own time at its start. All other times count from there.
+    origin_ns: Option<i128>,
+    now_ns: u64,
+    unsettled: bool,
+    video: VideoDecoder,
+    pwm: PwmDecoder,
+    judge: Judge<'a>,
+    notes: Vec<String>,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(
+        verifier: &Verifier<'a>,
+        header: Header,
+        bound: Vec<Binding>,
+        each: &'a mut dyn FnMut(&Entry),
+    ) -> Self {
+        let period_ns = header.rate.map(|rate| rate.period_ns());
+        let tick_ns = header.tick_ns.max(period_ns.unwrap_or(0)).min(LONGEST_CAPTURE_NS);
+        let has_video = bound.iter().any(|binding| binding.role == Role::Level(Signal::Video));
+        let input = |binding| Input { binding, settled: None, latest: None };
+        Self {
+            panel: verifier.panel,
+            inputs: bound.into_iter().map(input).collect(),
+            origin_ns: None,
+            now_ns: 0,
+            unsettled: false,
+            video: VideoDecoder::new(if has_video {
+                verifier.video
+            } else {
+                Some(super::Video::Level)
+            }),
+            pwm: PwmDecoder::new(tick_ns, period_ns.is_some()),
+            judge: Judge::new(verifier, tick_ns, each),
+            notes: header.notes,
+        }
+    }
+
+    pub fn wants(&self, wire: usize) -> bool {
+        self.inputs.iter().any(|input| input.binding.wire == wire)
+    }
+
+    /// The values that follow are those at `at_ns`, in the capture's own time.
+    pub fn time(&mut self, at_ns: i128) -> Result<(), String> {
+        let origin_ns = *self.origin_ns.get_or_insert_with(|| {
+            self.judge.origin_ms = at_ns as f64 / 1e6;
+            at_ns
+        });
+        let since_ns = at_ns.saturating_sub(origin_ns);
+        if since_ns < self.now_ns.into() {
+            return Err("time runs backwards here".to_owned());
+        }
+        let since_ns = u64::try_from(since_ns).ok().filter(|ns| *ns < LONGEST_CAPTURE_NS);
+        let since_ns = since_ns.ok_or("this time is over a century after the first")?;
+        if since_ns > self.now_ns {
+            self.settle()?;
+            self.now_ns = since_ns;
+            self.pwm.advance(since_ns, &mut self.judge);
+            self.video.advance(since_ns, &mut self.judge);
+            if !self.video.is_undecided() {
+                self.judge.release(since_ns);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn value(&mut self, wire: usize, value: Value) -> Result<(), String> {
+        for input in self.inputs.iter_mut().filter(|input| input.binding.wire == wire) {
+            let Some(number) = input.read(value, self.panel)? else { continue };
+            if input.latest.is_none() {
+                let (at_ns, high) = (self.now_ns, number == 1.0);
+                input.settled = Some(number);
+                match input.binding.role {
+                    Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
+                    Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
+                    Role::Pwm => self.pwm.start(at_ns, high),
+                    Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
+                }
+            }
+            input.latest = Some(number);
+            self.unsettled |= input.latest != input.settled;
+        }
+        Ok(())
+    }
+
+    /// Passes on what has changed at the present time. Of several values the last counts.
+    fn settle(&mut self) -> Result<(), String> {
+        if !std::mem::take(&mut self.unsettled) {
+            return Ok(());
+        }
+        let (at_ns, mut new_figures) = (self.now_ns, false);
+        for input in self.inputs.iter_mut().filter(|input| input.latest != input.settled) {
+            input.settled = input.latest;
+            let high = input.latest == Some(1.0);
+            match input.binding.role {
+                Role::Level(Signal::Video) => self.video.edge(at_ns, high, &mut self.judge)?,
+                Role::Level(signal) => self.judge.push(at_ns, Event::Edge(signal, high)),
+                Role::Pwm => self.pwm.edge(at_ns, high, &mut self.judge),
+                Role::FrameHz => {
+                    self.judge.push(at_ns, Event::FrameRate(input.latest.filter(|hz| *hz > 0.0)));
+                }
+                Role::DutyPercent | Role::PwmHz => new_figures = true,
+            }
+        }
+        if new_figures && let Some(percent) = self.latest(Role::DutyPercent) {
+            let hz = self.latest(Role::PwmHz).filter(|hz| *hz > 0.0);
+            self.judge.push(at_ns, Event::Pwm(Reading::exact(percent, hz)));
+        }
+        Ok(())
+    }
+
+    fn latest(&self, role: Role) -> Option<f64> {
+        self.inputs.iter().find(|input| input.binding.role == role)?.latest
+    }
+
+    pub fn finish(mut self) -> Result<Report, String> {
+        self.settle()?;
+        let unpowered = self.latest(Role::Level(Signal::Vcc)) == Some(0.0);
+        self.video.finish(self.now_ns, unpowered, &mut self.judge);
+        self.pwm.finish(&mut self.judge);
+        if self.video.is_clock() {
+            self.notes.push("VIDEO is read as a clock: there is video while it toggles".to_owned());
+        }
+        let seen = self.inputs.into_iter().filter(|input| input.latest.is_some());
+        let seen: Vec<Binding> = seen.map(|input| input.binding).collect();
+        Ok(self.judge.finish(self.now_ns, &seen, self.notes))
+    }
+}
+
+impl Input {
+    /// `None` while a simulator has not yet given it a value.
+    fn read(&self, value: Value, panel: &Panel) -> Result<Option<f64>, String> {
+        let Binding { role, channel, inverted, .. } = &self.binding;
+        let refuse = |what: &str| Err(format!("channel {} is {what}", quoted(channel)));
+        let (number, most) = match (value, role) {
+            (Value::Number(level @ (0.0 | 1.0)), Role::Level(_) | Role::Pwm) => (level, 1.0),
+            (Value::Number(other), Role::Level(_) | Role::Pwm) => {
+                return refuse(&format!("{}, but a logic level is 0 or 1", figure(other)));
+            }
+            (Value::Number(percent @ 0.0..=100.0), Role::DutyPercent) => (percent, 100.0),
+            (Value::Number(hz @ 0.0..=1e9), Role::PwmHz | Role::FrameHz) => return Ok(Some(hz)),
+            (Value::Number(other), _) => return refuse(&format!("out of range at {other:e}")),
+            (Value::Floating, Role::Level(Signal::Pin(pin))) => {
+                return Ok(panel.pins.get(*pin).map(|pin| f64::from(u8::from(pin.open_high))));
+            }
+            _ if self.latest.is_none() => return Ok(None),
+            _ => return refuse("unknown or floating here, so what follows cannot be judged"),
+        };
+        Ok(Some(if *inverted { most - number } else { number }))
+    }
+}
