@@ -7,9 +7,14 @@ use super::rows::{Ends, Rows, Shape};
 use crate::Limit;
 use crate::table::{Field, Result, Table};
 
+/// Rows about strikes and warming up, which only lamps have.
+const LAMP_KEYS: [&str; 4] =
+    ["rated_strikes", "full_duty_after_strike_ms", "deep_dimming", "status"];
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Backlight {
+    pub kind: LightKind,
     /// The ways to dim the module's inverter, the usual one first. Empty if it has no inverter.
     pub dimming: Vec<DimmingInput>,
     pub full_duty_after_strike_ms: Option<Limit>,
@@ -17,6 +22,17 @@ pub struct Backlight {
     pub status: Option<LampStatus>,
     pub lamp_life_h: Option<Limit>,
     pub rated_strikes: Option<Limit>,
+}
+
+/// What makes the light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LightKind {
+    /// Fluorescent lamps, which wear with each strike and go out at a low duty.
+    #[default]
+    Ccfl,
+    Led,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -82,11 +98,24 @@ impl Voltage {
 }
 
 impl Backlight {
+    /// LEDs are not struck, and stay lit at any duty.
+    pub fn is_led(&self) -> bool {
+        self.kind == LightKind::Led
+    }
+
     pub(super) fn read(field: &Field) -> Result<Self> {
         let care = ["dimming", "full_duty_after_strike_ms", "deep_dimming", "status"];
-        let rows = Rows::new(field.table()?, &[&care, &["lamp_life_h", "rated_strikes"]])?;
+        let rows = Rows::new(field.table()?, &[&care, &["kind", "lamp_life_h", "rated_strikes"]])?;
         let at_least = |key, unit, most| rows.optional(key, Shape(unit, 0.0..=most, Ends::MinOnly));
+        let kinds = [("ccfl", LightKind::Ccfl), ("led", LightKind::Led)];
+        let kind = rows.table.choice("kind", &kinds)?.unwrap_or_default();
+        let lamp_row = LAMP_KEYS.into_iter().find_map(|key| rows.table.get(key));
+        if let Some(row) = lamp_row.filter(|_| kind == LightKind::Led) {
+            let message = format!("`{}` is a rule for lamps, and `kind` is `led`", row.key);
+            return Err(row.key_error(message));
+        }
         Ok(Self {
+            kind,
             dimming: rows.table.each("dimming", |input| read_dimming(&rows, input))?,
             full_duty_after_strike_ms: at_least("full_duty_after_strike_ms", "ms", 600_000.0)?,
             deep_dimming: rows

@@ -9,7 +9,9 @@ mod timing;
 
 use serde::Serialize;
 
-pub use backlight::{Backlight, DeepDimming, DimmingInput, Frequency, LampStatus, Voltage};
+pub use backlight::{
+    Backlight, DeepDimming, DimmingInput, Frequency, LampStatus, LightKind, Voltage,
+};
 pub use pins::{Follows, Pin, PinLevels};
 pub use screen::{Colours, DataMapping, Screen};
 pub use sequence::{Rails, Sequence, Span};
