@@ -11,7 +11,8 @@ use paneld_model::{RateRequest, catalog};
 use crate::engine::{Engine, Level, Next, Notice, Past, Request};
 use crate::hardware::Devices;
 use crate::hardware::simulated::{self, Simulated};
-use crate::saved::Saved;
+use crate::saved::{Rest, Saved};
+use crate::trace::Trace;
 
 /// Any time later than the longest off time will do.
 const START: Duration = Duration::from_secs(100);
@@ -19,7 +20,18 @@ const START: Duration = Duration::from_secs(100);
 pub fn run(panel: &str) -> Result<()> {
     let board = Rc::new(simulated::board(catalog::find(panel)?, &[])?);
     let mut devices = Simulated::new(Some(START));
-    let mut engine = Engine::start(board.clone(), &Saved::default(), Past::Rested, &mut devices)?;
+    let long_ago = Rest {
+        switched_off_at: Duration::ZERO,
+        fall_time: Duration::ZERO,
+        off_time: Duration::ZERO,
+    };
+    let mut engine = Engine::start(
+        board.clone(),
+        &Saved::default(),
+        Past::PoweredDown(long_ago),
+        Box::new(|_| {}),
+        &mut devices,
+    )?;
     let rails = board.power.rails;
     println!(
         "{} on the simulated board and a virtual clock; VCC rises in {:?}",
@@ -33,17 +45,28 @@ pub fn run(panel: &str) -> Result<()> {
         ("power off", Request::Power(false)),
     ];
     let (mut changes_shown, mut spans_shown) = (Vec::new(), Vec::new());
-    changes_shown.extend(engine.trace().0);
+    let mut trace = Trace::default();
+    for notice in engine.take_notices() {
+        if let Notice::Trace(entry) = notice {
+            trace.add(entry);
+        }
+    }
+    changes_shown.extend(trace.changes().cloned());
     for (command, request) in script {
         println!("\n> {command}");
         engine.submit(request, None);
         run_until_idle(&mut engine, &mut devices);
         for notice in engine.take_notices() {
-            if let Notice::Reply(_, Err(refusal)) = notice {
-                println!("  refused: {}", printable(&refusal.to_string()));
+            match notice {
+                Notice::Reply(_, Err(refusal)) => {
+                    println!("  refused: {}", printable(&refusal.to_string()))
+                }
+                Notice::Trace(entry) => trace.add(entry),
+                _ => {}
             }
         }
-        let (changes, spans) = engine.trace();
+        let (changes, spans): (Vec<_>, Vec<_>) =
+            (trace.changes().cloned().collect(), trace.spans().cloned().collect());
         for change in changes.iter().filter(|change| !changes_shown.contains(change)) {
             print_change(change);
             // The clock moves on after each call, so a verdict shares its time with its cause.

@@ -65,13 +65,13 @@ impl Inherited {
 
 /// A value in an anonymous file in the store. It lives exactly as long as the devices stay open,
 /// and needs no writable file system.
-pub struct Note {
+pub struct StoredValue {
     name: &'static str,
     file: Option<File>,
     length: usize,
 }
 
-impl Note {
+impl StoredValue {
     pub fn open(name: &'static str, inherited: &mut Inherited) -> Self {
         let create = || {
             let file = File::from(
@@ -88,16 +88,26 @@ impl Note {
         Self { name, file, length }
     }
 
-    pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
+    /// `None` if nothing has been written yet.
+    pub fn read_bytes(&self) -> Option<Vec<u8>> {
         let mut bytes = vec![0; self.length];
         self.file.as_ref()?.read_exact_at(&mut bytes, 0).ok()?;
-        serde_json::from_slice(&bytes).ok()
+        Some(bytes).filter(|bytes| !bytes.is_empty())
     }
 
-    /// One write of whole pages, since a kill cannot tear the write of a page.
+    pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
+        serde_json::from_slice(&self.read_bytes()?).ok()
+    }
+
     pub fn write(&mut self, value: &impl Serialize) {
+        self.write_json(|| serde_json::to_vec(value).unwrap_or_default());
+    }
+
+    /// One write of whole pages, padded with spaces, since a kill cannot tear the write of a page.
+    /// Without systemd, `json` is not even called.
+    pub fn write_json(&mut self, json: impl FnOnce() -> Vec<u8>) {
         let Some(file) = &self.file else { return };
-        let Ok(mut bytes) = serde_json::to_vec(value) else { return };
+        let mut bytes = json();
         self.length = bytes.len().next_multiple_of(PAGE_BYTES).max(self.length);
         bytes.resize(self.length, b' ');
         // If this fails, the next process finds an older note, and the hardware corrects it.
@@ -106,19 +116,19 @@ impl Note {
 }
 
 /// An orderly end empties the store. A restart ends the process without running any `drop`.
-impl Drop for Note {
+impl Drop for StoredValue {
     fn drop(&mut self) {
         forget(self.name);
     }
 }
 
 /// A device's fd, stored for as long as this value lives.
-pub struct Kept {
+pub struct StoredFd {
     name: String,
     pub file: File,
 }
 
-impl Kept {
+impl StoredFd {
     pub fn new(name: &str, file: File) -> Self {
         keep(name, &file);
         Self { name: name.to_owned(), file }
@@ -129,7 +139,7 @@ impl Kept {
     }
 }
 
-impl Drop for Kept {
+impl Drop for StoredFd {
     fn drop(&mut self) {
         forget(&self.name);
     }

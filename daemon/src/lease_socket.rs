@@ -18,7 +18,7 @@ use nix::sys::socket::{
 use nix::unistd::{Group, chown};
 
 use crate::engine::{Answer, Client, Holding, Request};
-use crate::fd_store::{Inherited, Kept};
+use crate::fd_store::{Inherited, StoredFd};
 use crate::link::Link;
 
 pub const CLIENT_ID: &str = "lease socket";
@@ -36,15 +36,15 @@ pub struct LeaseSocket {
 struct Server {
     listener: UnixListener,
     waiting: Vec<OwnedFd>,
-    holder: Option<Kept>,
+    holder: Option<StoredFd>,
 }
 
 impl LeaseSocket {
-    pub fn inherited_holder(inherited: &mut Inherited) -> Option<Kept> {
-        Kept::inherit(STORE_NAME, inherited)
+    pub fn inherited_holder(inherited: &mut Inherited) -> Option<StoredFd> {
+        StoredFd::inherit(STORE_NAME, inherited)
     }
 
-    pub fn serve(path: PathBuf, holder: Option<Kept>, link: &Link) -> Result<Self> {
+    pub fn serve(path: PathBuf, holder: Option<StoredFd>, link: &Link) -> Result<Self> {
         let listener =
             listen(&path).with_context(|| format!("cannot serve leases at {}", path.display()))?;
         let (alive, owner) = UnixStream::pair()?;
@@ -134,7 +134,7 @@ impl Server {
         else {
             bail!("there is no card to lease");
         };
-        let holder = self.holder.insert(Kept::new(STORE_NAME, File::from(connection)));
+        let holder = self.holder.insert(StoredFd::new(STORE_NAME, File::from(connection)));
         let rights = [ControlMessage::ScmRights(&[lease.as_raw_fd()])];
         // If the client is gone already, the next turn sees its hang-up.
         socket::sendmsg::<()>(

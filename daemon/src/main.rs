@@ -12,6 +12,7 @@ mod logger;
 mod real_time;
 mod saved;
 mod service;
+mod trace;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use paneld_model::board::Options;
 use paneld_model::{RateRequest, Source};
@@ -131,7 +132,17 @@ impl StateFile {
     }
 }
 
-/// A mark that the last run of this boot powered down and waited out the off time.
+/// When the panel's rails were switched off, and what the board of that time asked for after it.
+/// With several rails, these are the last switch-off, the longest fall and the longest off time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rest {
+    /// CLOCK_MONOTONIC, so it means nothing in another boot.
+    pub switched_off_at: Duration,
+    pub fall_time: Duration,
+    pub off_time: Duration,
+}
+
+/// A file that tells the next run of this boot when the last one powered down.
 pub struct RestMark(PathBuf);
 
 impl RestMark {
@@ -139,19 +150,20 @@ impl RestMark {
         Self(folder.join(format!("{panel_id}.rested")))
     }
 
-    fn boot_id() -> io::Result<Vec<u8>> {
-        fs::read("/proc/sys/kernel/random/boot_id")
+    fn boot_id() -> io::Result<String> {
+        fs::read_to_string("/proc/sys/kernel/random/boot_id")
     }
 
     /// A mark that cannot be removed would outlive a crash, so it does not count.
-    pub fn take(&self) -> bool {
-        let mark =
-            self.0.is_file().then(|| paneld_model::text::read_bytes(&self.0, 64).ok()).flatten();
-        fs::remove_file(&self.0).is_ok() && mark.is_some() && mark == Self::boot_id().ok()
+    pub fn take(&self) -> Option<Rest> {
+        let mark = self.0.is_file().then(|| paneld_model::text::read_bytes(&self.0, 512).ok());
+        fs::remove_file(&self.0).ok()?;
+        serde_json::from_slice(mark??.strip_prefix(Self::boot_id().ok()?.as_bytes())?).ok()
     }
 
-    pub fn leave(&self) {
+    pub fn leave(&self, rest: Rest) {
         // Without it, the next start merely waits out the off time again.
-        let _ = Self::boot_id().and_then(|id| fs::write(&self.0, id));
+        let _ =
+            Self::boot_id().and_then(|id| fs::write(&self.0, id + &serde_json::to_string(&rest)?));
     }
 }

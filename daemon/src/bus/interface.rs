@@ -159,10 +159,7 @@ impl Panel {
     }
 
     async fn list_options(&self) -> Result<Vec<OptionInfo>, Error> {
-        match self.ask(Request::ListOptions).await? {
-            Answer::Options(options) => Ok(options),
-            other => Err(unexpected(other)),
-        }
+        Ok(self.0.lock().options.clone())
     }
 
     async fn show_pattern(&self, name: &str) -> Result<(), Error> {
@@ -211,10 +208,8 @@ impl Panel {
 
     #[zbus(out_args("changes", "spans"))]
     async fn get_trace(&self) -> Result<(Vec<TraceChange>, Vec<TraceSpan>), Error> {
-        match self.ask(Request::Trace).await? {
-            Answer::Trace(changes, spans) => Ok((changes, spans)),
-            other => Err(unexpected(other)),
-        }
+        let state = self.0.lock();
+        Ok((state.trace.changes().cloned().collect(), state.trace.spans().cloned().collect()))
     }
 
     #[zbus(signal)]

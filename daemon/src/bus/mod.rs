@@ -11,12 +11,13 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use futures_lite::future;
-use paneld_dbus::{BUS_NAME, Bus, INTERFACE, OBJECT_PATH, Status};
+use paneld_dbus::{BUS_NAME, Bus, INTERFACE, OBJECT_PATH, OptionInfo, Status};
 use zbus::Connection;
 use zbus::object_server::SignalEmitter;
 
 use crate::engine::{Client, Notice};
 use crate::link::{Link, Message, Quit};
+use crate::trace::Trace;
 use interface::Panel;
 
 const FIRST_RECONNECT: Duration = Duration::from_millis(50);
@@ -27,6 +28,7 @@ const FAREWELL: Duration = Duration::from_millis(20);
 /// From the hardware thread. One queue carries all, so a reply never overtakes its status.
 pub enum Update {
     Status(Box<Status>, Option<Client>),
+    Options(Vec<OptionInfo>),
     Notice(Notice),
     Close(mpsc::Sender<()>),
 }
@@ -34,6 +36,8 @@ pub enum Update {
 struct State {
     status: Status,
     holder: Option<Client>,
+    options: Vec<OptionInfo>,
+    trace: Trace,
     connection: Option<Connection>,
     /// The clients whose departure is being watched for.
     watched: HashSet<String>,
@@ -56,11 +60,18 @@ pub fn start(
     bus: Bus,
     status: Status,
     holder: Option<Client>,
+    options: Vec<OptionInfo>,
     link: &Link,
 ) -> std::io::Result<async_channel::Sender<Update>> {
     let (updates, queue) = async_channel::unbounded();
-    let state =
-        Arc::new(Mutex::new(State { status, holder, connection: None, watched: HashSet::new() }));
+    let state = Arc::new(Mutex::new(State {
+        status,
+        holder,
+        options,
+        trace: Trace::default(),
+        connection: None,
+        watched: HashSet::new(),
+    }));
     let shared = Shared { state, link: link.clone(), updates: updates.clone() };
     link.spawn("bus", move |_| {
         zbus::block_on(future::or(publish(&shared, queue), stay_connected(bus, &shared)))
@@ -124,12 +135,23 @@ async fn publish(shared: &Shared, queue: async_channel::Receiver<Update>) {
                 let changes = {
                     let mut state = shared.lock();
                     let changes = status.changes_since(&state.status);
+                    if status.panel != state.status.panel {
+                        state.trace = Trace::default();
+                    }
                     (state.status, state.holder) = (*status, holder);
                     changes
                 };
                 let Some(emitter) = emitter.filter(|_| !changes.is_empty()) else { continue };
                 let body = (INTERFACE, changes, Vec::<&str>::new());
                 emitter.emit("org.freedesktop.DBus.Properties", "PropertiesChanged", &body).await
+            }
+            (Update::Options(options), _) => {
+                shared.lock().options = options;
+                Ok(())
+            }
+            (Update::Notice(Notice::Trace(entry)), _) => {
+                shared.lock().trace.add(entry);
+                Ok(())
             }
             (Update::Notice(Notice::Reply(Some(reply), outcome)), _) => {
                 // The caller may have given up.

@@ -124,7 +124,8 @@ impl Engine {
         if self.strike_hold_end().is_some_and(|end| !lit || now < end) {
             return dimming.most_duty;
         }
-        let brightness = if self.thermal.must_dim() { 0.0 } else { self.faded_brightness(now) };
+        let brightness =
+            if self.memory.thermal.must_dim() { 0.0 } else { self.faded_brightness(now) };
         self.memory.lamps.deep_duty().unwrap_or_else(|| dimming.lamp_duty(brightness))
     }
 

@@ -52,6 +52,11 @@ impl Lamps {
         }
     }
 
+    pub fn take_wear_from(&mut self, old: &Self) {
+        (self.lit_for, self.strikes, self.recovery_owed) =
+            (old.lit_for, old.strikes, old.recovery_owed);
+    }
+
     pub fn forgive(&mut self) {
         (self.failures, self.needs_restrike) = (0, false);
     }

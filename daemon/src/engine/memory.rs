@@ -15,6 +15,10 @@ use super::alarms::Fault;
 use super::driver::Driver;
 use super::lamps::Lamps;
 use super::screen::{Client, Holding};
+use super::thermal::Thermal;
+
+/// Keeps the memory where the next process can find it. The engine calls it before every step.
+pub type MemoryStore = Box<dyn FnMut(&Memory)>;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -25,6 +29,7 @@ pub struct Memory {
     /// in doubt, `facts` errs towards keeping a minimum, and this towards reporting a maximum.
     pub(super) recorded: Facts,
     pub(super) lamps: Lamps,
+    pub(super) thermal: Thermal,
     pub(super) holder: Option<(Holding, Client)>,
     /// The mode that a UI or the bootloader has set in place of ours.
     pub(super) foreign_mode: Option<Mode>,
@@ -36,6 +41,26 @@ pub struct Memory {
     pub(super) missed_windows: u32,
     /// It is written before every step, so a step that `facts` lacks began about then.
     pub(super) written_at: Duration,
+}
+
+impl Memory {
+    /// JSON, as [`super::Past`] takes it. The fd store pads it with spaces.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        serde_json::to_vec(self).unwrap_or_default()
+    }
+
+    /// Takes from `old` what is not tied to the devices that it ran on.
+    pub(super) fn carry_over(&mut self, old: Self, is_same_panel: bool) {
+        if is_same_panel {
+            self.wanted = old.wanted;
+            self.lamps.take_wear_from(&old.lamps);
+        } else {
+            let Wanted { power, light, suspended, .. } = old.wanted;
+            self.wanted = Wanted { power, light, suspended, ..std::mem::take(&mut self.wanted) };
+        }
+        (self.fault, self.thermal, self.holder) = (old.fault, old.thermal, old.holder);
+        (self.warnings, self.missed_windows) = (old.warnings, old.missed_windows);
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -40,12 +40,14 @@ use paneld_model::schedule::{Goal, Schedule};
 
 pub use actions::STALL_LIMIT;
 pub use alarms::DEVICE_STALLED;
-pub use memory::Memory;
+pub use memory::{Memory, MemoryStore};
+pub use recorder::TraceEntry;
 pub use requests::{Answer, Level, Reply, Request};
 pub use screen::{Client, Holding};
 pub use start::Past;
 
 use crate::hardware::{Devices, Event};
+use crate::saved::Rest;
 
 /// What the engine has to tell the world.
 #[derive(Debug)]
@@ -61,6 +63,7 @@ pub enum Notice {
         refresh_hz: f64,
     },
     ReleaseRequested(String),
+    Trace(TraceEntry),
     /// [`Engine::saved`] is worth writing; at once, if a power cut must not lose it.
     Save {
         at_once: bool,
@@ -78,13 +81,13 @@ pub struct Engine {
     board: Rc<Board>,
     schedule: Schedule,
     memory: Memory,
+    store: MemoryStore,
     picture: picture::Picture,
     screen: screen::Screen,
     watch: video::Watch,
     clock: clock::Clock,
     dimmer: brightness::Dimmer,
     supply: supply::Supply,
-    thermal: thermal::Thermal,
     recorder: recorder::Recorder,
     retries: actions::Retries,
 
@@ -163,7 +166,16 @@ impl Engine {
         self.stopping && self.is_down() && rested
     }
 
-    pub fn is_rested(&self, now: Duration) -> bool {
+    /// `None` while anything is on.
+    pub fn rest(&self) -> Option<Rest> {
+        self.is_down().then(|| Rest {
+            switched_off_at: self.memory.facts.vcc.since,
+            fall_time: self.board.power.rails.vcc_fall,
+            off_time: self.board.panel.sequence.shortest(paneld_model::Span::VccOffTime),
+        })
+    }
+
+    fn is_rested(&self, now: Duration) -> bool {
         self.is_down() && now >= self.schedule.rested_at(&self.memory.facts)
     }
 
@@ -264,6 +276,6 @@ impl Engine {
 
     fn remember(&mut self, devices: &mut dyn Devices) {
         self.memory.written_at = devices.now();
-        devices.remember(&self.memory);
+        (self.store)(&self.memory);
     }
 }

@@ -1,6 +1,6 @@
-//! A bounded record of what the daemon did, judged by the trace checker as it grows.
+//! What the daemon did, judged by the trace checker and handed out as it happens.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use paneld_dbus::{TraceChange, TraceSpan};
@@ -8,14 +8,20 @@ use paneld_model::Board;
 use paneld_model::check::{Checker, Finding, Pwm, Rule, Signal, Verdict};
 use paneld_model::schedule::{Step, Switch};
 
-use super::Engine;
 use super::start::switch;
+use super::{Engine, Notice};
 use crate::hardware::Drive;
 
-const KEPT_CHANGES: usize = 1024;
-const KEPT_FINDINGS: usize = 256;
-/// The steps of a fade are kept no finer than this, so that one cannot flush the record.
-const DUTY_RESOLUTION: Duration = Duration::from_millis(250);
+#[derive(Clone, Debug, PartialEq)]
+pub enum TraceEntry {
+    /// A new engine begins with one of these for each level that it finds.
+    Change(TraceChange),
+    Span {
+        span: TraceSpan,
+        /// A duty within its limits. A fade makes many, and of a run only the last is worth keeping.
+        is_routine: bool,
+    },
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Channel {
@@ -27,29 +33,26 @@ enum Channel {
 
 pub(super) struct Recorder {
     checker: Checker,
-    /// Each channel's value before the oldest change that is still kept.
-    start: (Duration, BTreeMap<Channel, f64>),
-    changes: VecDeque<(Duration, Channel, f64)>,
+    started_at: Duration,
     latest: BTreeMap<Channel, f64>,
-    findings: VecDeque<Finding>,
+    /// Not handed out yet.
+    changes: Vec<(Duration, Channel, f64)>,
 }
 
 impl Recorder {
     pub fn new(board: &Board, now: Duration) -> Self {
         Self {
             checker: Checker::for_board(board),
-            start: (now, BTreeMap::new()),
-            changes: VecDeque::new(),
+            started_at: now,
             latest: BTreeMap::new(),
-            findings: VecDeque::new(),
+            changes: Vec::new(),
         }
     }
 
     /// A level from before this process, with the time of its edge where that is known.
     pub fn assume(&mut self, signal: Signal, level: bool, edge_at: Option<Duration>) {
         self.checker.assume(signal, level, edge_at);
-        self.start.1.insert(Channel::Level(signal), level.into());
-        self.latest.insert(Channel::Level(signal), level.into());
+        self.push(self.started_at, Channel::Level(signal), level.into());
     }
 
     /// Has the checker count from a rising edge that came before this process.
@@ -59,24 +62,9 @@ impl Recorder {
     }
 
     fn push(&mut self, at: Duration, channel: Channel, value: f64) {
-        if self.latest.insert(channel, value) == Some(value) {
-            return;
+        if self.latest.insert(channel, value) != Some(value) {
+            self.changes.push((at, channel, value));
         }
-        let mut recent = self.changes.iter().rev().take(2);
-        let is_fading = |(then, other, _): &(Duration, Channel, f64)| {
-            *other == channel && at < *then + DUTY_RESOLUTION
-        };
-        if channel == Channel::DutyPercent && recent.len() == 2 && recent.all(is_fading) {
-            self.changes.pop_back();
-        }
-        if self.changes.len() == KEPT_CHANGES
-            && let Some((then, channel, value)) = self.changes.pop_front()
-        {
-            self.start.0 = then;
-            self.start.1.insert(channel, value);
-        }
-        let in_order = self.changes.back().map_or(self.start.0, |(then, ..)| *then).max(at);
-        self.changes.push_back((in_order, channel, value));
     }
 }
 
@@ -152,51 +140,41 @@ impl Engine {
         self.report_findings();
     }
 
-    fn report_findings(&mut self) {
-        for finding in self.recorder.checker.take_findings() {
-            if finding.verdict != Verdict::Kept {
-                self.report_miss(finding.to_string());
-            }
-            let findings = &mut self.recorder.findings;
-            let is_good_duty =
-                |finding: &Finding| finding.rule == Rule::Duty && finding.verdict == Verdict::Kept;
-            if is_good_duty(&finding) && findings.back().is_some_and(is_good_duty) {
-                findings.pop_back();
-            } else if findings.len() == KEPT_FINDINGS {
-                findings.pop_front();
-            }
-            findings.push_back(finding);
-        }
-    }
-
-    pub fn trace(&self) -> (Vec<TraceChange>, Vec<TraceSpan>) {
-        let Recorder { start: (start_at, start), changes, findings, .. } = &self.recorder;
-        let microseconds = |at: Duration| u64::try_from(at.as_micros()).unwrap_or(u64::MAX);
-        let change = |(at, channel, value)| {
+    pub(super) fn report_findings(&mut self) {
+        for (at, channel, value) in self.recorder.changes.drain(..) {
             let signal = match channel {
                 Channel::Level(signal) => signal.name(&self.board.panel),
                 Channel::DutyPercent => "PWM_DUTY",
                 Channel::PwmHz => "PWM_HZ",
                 Channel::FrameHz => "FRAME_HZ",
             };
-            TraceChange { at_us: microseconds(at), signal: signal.to_owned(), value }
-        };
-        let span = |finding: &Finding| {
-            let measured = finding.measured.as_ref();
-            TraceSpan {
-                at_us: microseconds(finding.at),
-                label: finding.label.clone(),
-                value: measured.map_or(0.0, |(value, _)| *value),
-                unit: measured.map_or("", |(_, limit)| limit.unit).to_owned(),
-                window: measured.map(|(_, limit)| limit.to_string()).unwrap_or_default(),
-                margin: finding.margin().unwrap_or(0.0),
-                outcome: finding.outcome().to_owned(),
+            let change = TraceChange { at_us: microseconds(at), signal: signal.to_owned(), value };
+            self.notices.push(Notice::Trace(TraceEntry::Change(change)));
+        }
+        for finding in self.recorder.checker.take_findings() {
+            if finding.verdict != Verdict::Kept {
+                self.report_miss(finding.to_string());
             }
-        };
-        let starting = start.iter().map(|(channel, value)| (*start_at, *channel, *value));
-        (
-            starting.chain(changes.iter().copied()).map(change).collect(),
-            findings.iter().map(span).collect(),
-        )
+            let is_routine = finding.rule == Rule::Duty && finding.verdict == Verdict::Kept;
+            self.notices
+                .push(Notice::Trace(TraceEntry::Span { span: span_of(&finding), is_routine }));
+        }
+    }
+}
+
+fn microseconds(at: Duration) -> u64 {
+    u64::try_from(at.as_micros()).unwrap_or(u64::MAX)
+}
+
+fn span_of(finding: &Finding) -> TraceSpan {
+    let measured = finding.measured.as_ref();
+    TraceSpan {
+        at_us: microseconds(finding.at),
+        label: finding.label.clone(),
+        value: measured.map_or(0.0, |(value, _)| *value),
+        unit: measured.map_or("", |(_, limit)| limit.unit).to_owned(),
+        window: measured.map(|(_, limit)| limit.to_string()).unwrap_or_default(),
+        margin: finding.margin().unwrap_or(0.0),
+        outcome: finding.outcome().to_owned(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::os::fd::OwnedFd;
 
-use paneld_dbus::{Error, OptionInfo, TraceChange, TraceSpan};
+use paneld_dbus::Error;
 use paneld_model::pattern::Pattern;
 use paneld_model::{Rate, RateRequest};
 
@@ -38,8 +38,6 @@ pub enum Request {
     },
     ClearFault,
     Suspended(bool),
-    ListOptions,
-    Trace,
     /// From the sensor's thread.
     Temperature(Result<f64, String>),
     /// From the saver's thread: how the last write went.
@@ -51,11 +49,7 @@ impl Request {
     pub(super) fn is_slow(&self) -> bool {
         matches!(
             self,
-            Self::Mode(_)
-                | Self::MatchContent(_)
-                | Self::Option { .. }
-                | Self::Pattern(_)
-                | Self::Trace
+            Self::Mode(_) | Self::MatchContent(_) | Self::Option { .. } | Self::Pattern(_)
         )
     }
 }
@@ -65,8 +59,6 @@ pub enum Answer {
     Done,
     Brightness(u32),
     Lease(Option<OwnedFd>),
-    Options(Vec<OptionInfo>),
-    Trace(Vec<TraceChange>, Vec<TraceSpan>),
 }
 
 /// Where the answer goes, if anyone waits for it.
@@ -162,23 +154,6 @@ impl Engine {
 
     fn answer_at_once(&mut self, request: Request, now: std::time::Duration) -> Answer {
         match request {
-            Request::ListOptions => {
-                let offers =
-                    self.board.offers(&self.memory.wanted.options).into_iter().map(|offer| {
-                        OptionInfo {
-                            name: offer.name,
-                            pin: offer.pin,
-                            value: offer.value,
-                            values: offer.values,
-                            restriction: offer.restriction,
-                        }
-                    });
-                return Answer::Options(offers.collect());
-            }
-            Request::Trace => {
-                let (changes, spans) = self.trace();
-                return Answer::Trace(changes, spans);
-            }
             Request::Temperature(reading) => self.on_temperature(reading, now),
             Request::Saved(result) => self.warn_while("state-not-saved", result.err()),
             _ => {}

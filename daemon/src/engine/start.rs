@@ -14,18 +14,30 @@ use super::lamps::Lamps;
 use super::memory::Wanted;
 use super::picture::{self, Picture};
 use super::recorder::Recorder;
-use super::{Engine, Holding, Memory};
+use super::{Engine, Holding, Memory, MemoryStore, Notice};
 use crate::hardware::{self, Devices, Video};
-use crate::saved::Saved;
+use crate::saved::{Rest, Saved};
 
 /// What is known of the time before this engine.
 pub enum Past {
     /// Nothing: whatever is found may have come about this very moment.
     Unknown,
-    /// The last run powered down and waited out the off time.
-    Rested,
-    /// The last engine left its memory, and the devices have stayed open since.
-    Remembered(Box<Memory>),
+    /// The last run of this boot powered down in order. The off time counts from then, with the
+    /// longer of its fall time and ours, and the longer of its off time and ours.
+    PoweredDown(Rest),
+    /// The last engine left these [`Memory::to_bytes`], and the devices have stayed open since.
+    Remembered(Vec<u8>),
+    /// The last engine ran on other devices, and powered them down for a reload.
+    ///
+    /// Off, dark, suspended, a latched fault, the heat state and a hand-over go on. So do brightness,
+    /// mode, options and wear if the panel is the same; another panel has its own saved ones.
+    /// A lease has died with its card, and its holder is told.
+    OnOtherDevices {
+        memory: Vec<u8>,
+        /// As for [`Self::PoweredDown`]. With `None`, the off time counts from now.
+        rest: Option<Rest>,
+        is_same_panel: bool,
+    },
 }
 
 pub(super) fn switch(facts: &mut Facts, signal: Signal) -> Option<&mut Switch> {
@@ -44,26 +56,38 @@ impl Engine {
         board: Rc<Board>,
         saved: &Saved,
         past: Past,
+        store: MemoryStore,
         devices: &mut dyn Devices,
     ) -> Result<Self, NoMode> {
         let now = devices.now();
-        let (rested, remembered) =
-            (matches!(past, Past::Rested), matches!(past, Past::Remembered(_)));
-        let memory = match past {
-            Past::Remembered(memory) => *memory,
-            Past::Unknown | Past::Rested => {
-                let Saved { brightness, mode, options, wear, .. } = saved.clone();
-                let wanted = Wanted {
-                    power: true,
-                    light: true,
-                    brightness,
-                    mode,
-                    options,
-                    ..Wanted::default()
-                };
-                Memory { wanted, lamps: Lamps::worn(&wear, now), ..Memory::default() }
+        let Saved { brightness, mode, options, wear, .. } = saved.clone();
+        let wanted =
+            Wanted { power: true, light: true, brightness, mode, options, ..Wanted::default() };
+        let mut memory = Memory { wanted, lamps: Lamps::worn(&wear, now), ..Memory::default() };
+        let (mut remembered, mut notices) = (false, Vec::new());
+        let rest = match past {
+            Past::Unknown => None,
+            Past::PoweredDown(rest) => Some(rest),
+            Past::Remembered(bytes) => {
+                if let Ok(old) = serde_json::from_slice(&bytes) {
+                    (memory, remembered) = (old, true);
+                }
+                None
+            }
+            Past::OnOtherDevices { memory: bytes, rest, is_same_panel } => {
+                if let Ok(old) = serde_json::from_slice(&bytes) {
+                    memory.carry_over(old, is_same_panel);
+                }
+                if memory.holder.take_if(|(holding, _)| *holding == Holding::Lease).is_some() {
+                    let reason = "the lease has ended, because the board's devices have changed";
+                    notices.push(Notice::ReleaseRequested(reason.to_owned()));
+                }
+                rest
             }
         };
+        if board.sensor.is_none() {
+            memory.thermal = Default::default();
+        }
         let default = board.solver(&Default::default()).solve(board.display.mode)?;
         let mut engine = Self {
             schedule: Schedule::new(&board),
@@ -71,17 +95,17 @@ impl Engine {
             picture: Picture::new(default),
             board,
             memory,
+            store,
             screen: Default::default(),
             watch: Default::default(),
             clock: Default::default(),
             dimmer: Default::default(),
             supply: Default::default(),
-            thermal: Default::default(),
             retries: Default::default(),
 
             inbox: Default::default(),
             waiters: Vec::new(),
-            notices: Vec::new(),
+            notices,
             stopping: false,
             has_been_powered: remembered,
         };
@@ -97,13 +121,14 @@ impl Engine {
         if remembered {
             engine.resume_from(&found, devices.now());
         } else {
-            engine.adopt(&found, rested, devices.now());
+            engine.adopt(&found, rest, devices.now());
         }
         if found.video.is_some() && !found.is_doubtful_load(Signal::Video) {
             engine.record_video(devices.now(), engine.memory.facts.scanout.mode.refresh_hz());
         }
         engine.has_been_powered |= found.is_surely_on(Signal::Vcc);
         engine.settle_in(devices);
+        engine.report_findings();
         Ok(engine)
     }
 
@@ -171,7 +196,7 @@ impl Engine {
     }
 
     /// With no memory, every level counts as just reached, which keeps every minimum.
-    fn adopt(&mut self, found: &Found, rested: bool, now: Duration) {
+    fn adopt(&mut self, found: &Found, rest: Option<Rest>, now: Duration) {
         let facts = &mut self.memory.facts;
         for &(signal, on) in &found.levels {
             match (switch(facts, signal), signal) {
@@ -183,8 +208,12 @@ impl Engine {
         }
         facts.picture_since = now;
         self.memory.recorded = facts.clone();
-        if rested && !facts.vcc.on {
-            facts.vcc.since = now.saturating_sub(self.schedule.rested_at(facts) - now);
+        if let Some(rest) = rest.filter(|_| !facts.vcc.on) {
+            // The schedule adds this board's figures, so only what the old ones had more is added here.
+            let off_time = self.board.panel.sequence.shortest(paneld_model::Span::VccOffTime);
+            facts.vcc.since = rest.switched_off_at.min(now)
+                + rest.fall_time.saturating_sub(self.board.power.rails.vcc_fall)
+                + rest.off_time.saturating_sub(off_time);
         }
 
         // A guess is never kept, since the line may be off and the panel without its supply.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use paneld_dbus::Status;
+use paneld_dbus::{OptionInfo, Status};
 use paneld_model::Limit;
 
 use super::Engine;
@@ -23,6 +23,19 @@ impl Engine {
             wear: self.wear(),
             ..Saved::default()
         }
+    }
+
+    pub fn options(&self) -> Vec<OptionInfo> {
+        let offers = self.board.offers(&self.memory.wanted.options).into_iter();
+        offers
+            .map(|offer| OptionInfo {
+                name: offer.name,
+                pin: offer.pin,
+                value: offer.value,
+                values: offer.values,
+                restriction: offer.restriction,
+            })
+            .collect()
     }
 
     fn state(&self, now: Duration) -> &'static str {
@@ -108,7 +121,7 @@ impl Engine {
             memory.fault.clone().map(|fault| (fault.name, fault.message)).unwrap_or_default();
         status.warnings = self.memory.warnings.clone();
         status.missed_windows = memory.missed_windows;
-        status.sensors = self
+        status.sensors = memory
             .thermal
             .celsius
             .map(|celsius| ("ambient_c".to_owned(), celsius))

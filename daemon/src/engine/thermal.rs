@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::Engine;
 use super::alarms::OVERHEATED;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 pub(super) struct Thermal {
     pub celsius: Option<f64>,
     hot_since: Option<Duration>,
@@ -22,11 +23,11 @@ impl Engine {
     /// All happens on a reading, so a sensor that falls silent can never power the panel down.
     pub(super) fn on_temperature(&mut self, reading: Result<f64, String>, now: Duration) {
         let Some(sensor) = self.board.sensor.clone() else { return };
-        self.thermal.celsius = reading.as_ref().ok().copied();
+        self.memory.thermal.celsius = reading.as_ref().ok().copied();
         self.warn_while("sensor-failed", reading.err());
-        let Some(celsius) = self.thermal.celsius else { return };
+        let Some(celsius) = self.memory.thermal.celsius else { return };
 
-        let thermal = &mut self.thermal;
+        let thermal = &mut self.memory.thermal;
         thermal.is_cold =
             celsius < sensor.coldest_c + if thermal.is_cold { sensor.hysteresis_c } else { 0.0 };
         if celsius > sensor.hottest_c {

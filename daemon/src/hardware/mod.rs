@@ -14,7 +14,6 @@ use paneld_model::pattern::Pattern;
 use paneld_model::schedule::Scanout;
 use paneld_model::{Board, Mode};
 
-use crate::engine::Memory;
 use rate_meter::Measurement;
 
 /// The signal on the dimming input.
@@ -123,9 +122,6 @@ pub trait Devices {
     fn event_fds(&self) -> Vec<BorrowedFd<'_>>;
     /// When there will be events that no fd announces.
     fn next_event_at(&self) -> Option<Duration>;
-
-    /// Keeps `memory` where the next process can find it after a crash.
-    fn remember(&mut self, memory: &Memory);
 }
 
 pub fn monotonic_now() -> Duration {

@@ -13,7 +13,6 @@ use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span};
 
 use super::rate_meter::Measurement;
 use super::{Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};
-use crate::engine::Memory;
 
 /// The board file of the simulated board, for `panel`. `extra_pins` are wired as well.
 pub fn board_text(panel: &Panel, extra_pins: &[&str]) -> String {
@@ -170,7 +169,4 @@ impl Devices for Simulated {
     fn next_event_at(&self) -> Option<Duration> {
         self.events.iter().map(|(at, _)| *at).min()
     }
-
-    /// Simulated pins die with the process, so there is nothing to come back to.
-    fn remember(&mut self, _: &Memory) {}
 }

@@ -16,7 +16,7 @@ use paneld_dbus::Bus;
 use paneld_model::{Board, Panel, Source, catalog};
 
 use crate::bus::Update;
-use crate::fd_store::{Inherited, Note};
+use crate::fd_store::{Inherited, StoredValue};
 use crate::hardware::linux::Linux;
 use crate::hardware::monotonic_now;
 use crate::hardware::simulated::{self, Simulated};
@@ -64,7 +64,7 @@ struct Host {
     supervisor: Supervisor,
     inherited: Inherited,
     /// The board and panel files as they were when the devices were opened.
-    running_files: Note,
+    running_files: StoredValue,
     bus: Option<async_channel::Sender<Update>>,
 }
 
@@ -74,7 +74,7 @@ pub fn run(settings: Settings) -> Result<()> {
     crate::logger::start()?;
     let mut host = Host {
         supervisor: Supervisor::new(&mut inherited),
-        running_files: Note::open("files", &mut inherited),
+        running_files: StoredValue::open("files", &mut inherited),
         mailbox: Mailbox::new()?,
         bus: None,
         settings,
@@ -99,7 +99,7 @@ impl Host {
             inherited_board.map_or_else(|| self.settings.load_board(), Ok).map_err(Quit::Error)?,
         );
         let mut last_good: Option<Rc<Board>> = None;
-        let mut refusal = None;
+        let (mut refusal, mut last_run) = (None, None);
         loop {
             let opened = match (self.open(&board), last_good.take()) {
                 (Ok(Some(opened)), _) => opened,
@@ -110,7 +110,7 @@ impl Host {
                 }
                 (Err(error), None) => return Err(Quit::Error(error)),
             };
-            let mut session = Session::start(self, opened).map_err(Quit::Error)?;
+            let mut session = Session::start(self, opened, last_run.take()).map_err(Quit::Error)?;
             if let Some(error) = refusal.take() {
                 session.refuse_reload(&error);
             }
@@ -120,7 +120,10 @@ impl Host {
             match session.run(self) {
                 End::Stop => return Ok(()),
                 End::Quit(quit) => return Err(quit),
-                End::Replace { old, new } => (board, last_good) = (new, Some(old)),
+                End::Replace { old, new, memory, rest } => {
+                    last_run = Some((old.panel.id.clone(), memory, rest));
+                    (board, last_good) = (new, Some(old));
+                }
             }
         }
     }
@@ -138,7 +141,7 @@ impl Host {
             return Ok(Some(Opened {
                 board: board.clone(),
                 devices: Box::new(Simulated::new(None)),
-                memory: None,
+                memory_note: None,
                 connector_name: None,
             }));
         }
@@ -153,7 +156,7 @@ impl Host {
                 Ok((linux, board)) => {
                     return Ok(Some(Opened {
                         board: Rc::new(board),
-                        memory: linux.last_memory(),
+                        memory_note: Some(StoredValue::open("memory", &mut self.inherited)),
                         connector_name: Some(linux.connector_name()),
                         devices: Box::new(linux),
                     }));

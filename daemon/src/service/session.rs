@@ -3,6 +3,7 @@
 //! Every way out, be it a signal, an error or a panic, leads through the same power-down. The one
 //! exception is a restart under systemd, which leaves the panel as it is to the next process.
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::time::Duration;
@@ -16,13 +17,13 @@ use super::saver::Saver;
 use super::thermometer::Thermometer;
 use super::waiter::Order;
 use crate::bus::{self, Update};
-use crate::engine::{Engine, Memory, Next, Notice, Past, Request};
-use crate::fd_store::{self, Kept};
+use crate::engine::{Engine, MemoryStore, Next, Notice, Past, Request};
+use crate::fd_store::{self, StoredFd, StoredValue};
 use crate::hardware::Devices;
 use crate::hardware::linux::Linux;
 use crate::lease_socket::{self, LeaseSocket};
 use crate::link::{Message, Quit};
-use crate::saved::{RestMark, Saved, StateFile};
+use crate::saved::{Rest, RestMark, Saved, StateFile};
 
 /// Lamp hours are saved this often while nothing else is.
 const WEAR_SAVE_INTERVAL: Duration = Duration::from_secs(3600);
@@ -31,7 +32,7 @@ pub struct Opened {
     /// The board as the device tree completes it.
     pub board: Rc<Board>,
     pub devices: Box<dyn Devices>,
-    pub memory: Option<Memory>,
+    pub memory_note: Option<StoredValue>,
     pub connector_name: Option<String>,
 }
 
@@ -42,6 +43,8 @@ pub enum End {
     Replace {
         old: Rc<Board>,
         new: Rc<Board>,
+        memory: Vec<u8>,
+        rest: Option<Rest>,
     },
 }
 
@@ -50,6 +53,7 @@ pub struct Session {
     devices: Box<dyn Devices>,
     connector_name: Option<String>,
     engine: Engine,
+    memory_note: Rc<RefCell<Option<StoredValue>>>,
     saver: Option<Saver>,
     rest_mark: Option<RestMark>,
     wear_saved_at: Duration,
@@ -74,23 +78,40 @@ fn fits_same_devices(old: &Board, new: &Board) -> bool {
     essentials(old) == essentials(new)
 }
 
+fn store_in(note: &Rc<RefCell<Option<StoredValue>>>) -> MemoryStore {
+    let note = note.clone();
+    Box::new(move |memory| {
+        if let Some(note) = note.borrow_mut().as_mut() {
+            note.write_json(|| memory.to_bytes());
+        }
+    })
+}
+
 impl Session {
-    pub fn start(host: &mut Host, opened: Opened) -> Result<Self> {
-        let Opened { board, mut devices, memory, connector_name } = opened;
+    pub fn start(
+        host: &mut Host,
+        opened: Opened,
+        last_run: Option<(String, Vec<u8>, Option<Rest>)>,
+    ) -> Result<Self> {
+        let Opened { board, mut devices, memory_note, connector_name } = opened;
         let (folder, id) = (host.settings.state_dir.as_deref(), &board.panel.id);
         let (file, saved, complaint) = match folder.map(|folder| StateFile::load(folder, id)) {
             Some((file, saved, complaint)) => (Some(file), saved, complaint),
             None => (None, Saved::default(), None),
         };
         let rest_mark = folder.map(|folder| RestMark::new(folder, id));
-        let is_rested = rest_mark.as_ref().is_some_and(RestMark::take);
-        let past = match memory {
-            Some(memory) => Past::Remembered(Box::new(memory)),
-            None if is_rested => Past::Rested,
-            None => Past::Unknown,
+        let rest = rest_mark.as_ref().and_then(RestMark::take);
+        let past = match (last_run, memory_note.as_ref().and_then(StoredValue::read_bytes)) {
+            (Some((panel, memory, rest)), _) => {
+                Past::OnOtherDevices { memory, rest, is_same_panel: panel == *id }
+            }
+            (None, Some(memory)) => Past::Remembered(memory),
+            (None, None) => rest.map_or(Past::Unknown, Past::PoweredDown),
         };
+        let memory_note = Rc::new(RefCell::new(memory_note));
         let is_first_start = host.bus.is_none() && !matches!(past, Past::Remembered(_));
-        let mut engine = Engine::start(board.clone(), &saved, past, devices.as_mut())?;
+        let mut engine =
+            Engine::start(board.clone(), &saved, past, store_in(&memory_note), devices.as_mut())?;
         if let Some(complaint) = complaint {
             engine.warn("state-unreadable", complaint);
         }
@@ -107,6 +128,7 @@ impl Session {
             devices,
             connector_name,
             engine,
+            memory_note,
             rest_mark,
             is_first_start,
         };
@@ -137,15 +159,20 @@ impl Session {
         self.follow_board(host, socket_holder)?;
         if host.bus.is_none() {
             let status = self.engine.status(self.devices.now());
-            host.bus =
-                Some(bus::start(host.settings.bus, status, self.engine.holder().cloned(), &link)?);
+            host.bus = Some(bus::start(
+                host.settings.bus,
+                status,
+                self.engine.holder().cloned(),
+                self.engine.options(),
+                &link,
+            )?);
             crate::real_time::claim_for_hardware_thread();
         }
         Ok(())
     }
 
     /// Starts and stops the threads that the board asks for.
-    fn follow_board(&mut self, host: &Host, socket_holder: Option<Kept>) -> Result<()> {
+    fn follow_board(&mut self, host: &Host, socket_holder: Option<StoredFd>) -> Result<()> {
         let link = &host.mailbox.link;
         self.thermometer =
             self.board.sensor.clone().map(|sensor| Thermometer::start(sensor, link)).transpose()?;
@@ -206,18 +233,25 @@ impl Session {
                 "{} names another panel or other devices; powering down to change over",
                 new.source.name
             );
-            self.end(End::Replace { old: self.board.clone(), new });
+            self.end(End::Replace { old: self.board.clone(), new, memory: Vec::new(), rest: None });
         }
         Ok(())
     }
 
     /// The same take-over as after a restart, within this process.
     fn replace_engine(&mut self, host: &Host, board: Rc<Board>) -> Result<()> {
-        let past = Past::Remembered(Box::new(self.engine.memory().clone()));
-        let engine = Engine::start(board.clone(), &Saved::default(), past, self.devices.as_mut())?;
+        let past = Past::Remembered(self.engine.memory().to_bytes());
+        let engine = Engine::start(
+            board.clone(),
+            &Saved::default(),
+            past,
+            store_in(&self.memory_note),
+            self.devices.as_mut(),
+        )?;
         self.engine.dismiss_callers();
         self.deliver_notices(host);
         (self.engine, self.board) = (engine, board);
+        send(host, Update::Options(self.engine.options()));
         Ok(())
     }
 
@@ -246,7 +280,7 @@ impl Session {
         if let Some(saver) = self.saver.take() {
             saver.finish(self.engine.saved());
         }
-        let Some(ending) = self.ending.take() else {
+        let Some(mut ending) = self.ending.take() else {
             log::info!("restarting, with the panel left as it is");
             host.supervisor.note_orderly_restart();
             host.say_farewell();
@@ -259,8 +293,10 @@ impl Session {
                 self.published.fault_message
             )));
         }
-        if let Some(mark) = self.rest_mark.as_ref().filter(|_| self.engine.is_rested(now)) {
-            mark.leave();
+        if let End::Replace { memory, rest, .. } = &mut ending {
+            (*memory, *rest) = (self.engine.memory().to_bytes(), self.engine.rest());
+        } else if let Some((mark, rest)) = self.rest_mark.as_ref().zip(self.engine.rest()) {
+            mark.leave(rest);
         }
         ending
     }
@@ -323,6 +359,7 @@ impl Session {
                 log::info!("{} is {} ({})", status.panel, status.state, status.mode);
             }
             self.published = status.clone();
+            send(host, Update::Options(self.engine.options()));
             send(host, Update::Status(Box::new(status), self.engine.holder().cloned()));
         }
         self.deliver_notices(host);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sd_notify::NotifyState;
 
-use crate::fd_store::{Inherited, Note};
+use crate::fd_store::{Inherited, StoredValue};
 use crate::hardware::monotonic_now;
 
 /// systemd's own start limit would close the fd store with the panel lit, so ours comes first.
@@ -16,7 +16,7 @@ const BUS_WAIT: Duration = Duration::from_secs(5);
 
 pub struct Supervisor {
     /// The times of recent starts that did not end in order.
-    starts: Note,
+    starts: StoredValue,
     pub has_crashed_too_often: bool,
     watchdog_interval: Option<Duration>,
     feed_at: Duration,
@@ -35,7 +35,7 @@ fn tell(state: &[NotifyState]) {
 impl Supervisor {
     pub fn new(inherited: &mut Inherited) -> Self {
         let now = monotonic_now();
-        let mut starts = Note::open("starts", inherited);
+        let mut starts = StoredValue::open("starts", inherited);
         let mut times: Vec<Duration> = starts.read().unwrap_or_default();
         times.retain(|at| *at + CRASH_WINDOW > now);
         let has_crashed_too_often = times.len() >= MOST_CRASHES;

@@ -89,7 +89,9 @@ impl Bench {
     }
 
     pub fn start_in(mut world: World, board: Rc<Board>, saved: &Saved) -> Self {
-        let engine = Engine::start(board.clone(), saved, Past::Unknown, &mut world).unwrap();
+        let engine =
+            Engine::start(board.clone(), saved, Past::Unknown, world.memory_store(), &mut world)
+                .unwrap();
         Self { world, engine, board, alarms: Vec::new(), release_requests: 0, saves: Vec::new() }
     }
 
@@ -132,7 +134,7 @@ impl Bench {
         loop {
             self.revive();
             let next = self.engine.step(&mut self.world);
-            if self.world.crashed.is_some() {
+            if self.world.crashed.get().is_some() {
                 continue;
             }
             self.take_notices();
@@ -155,18 +157,17 @@ impl Bench {
     fn revive(&mut self) {
         while let Some(gap) = self.world.crashed.take() {
             self.world.advance(gap);
-            let json =
-                self.world.memory.as_ref().map(|memory| serde_json::to_string(memory).unwrap());
-            let past = json.map_or(Past::Unknown, |json| {
-                Past::Remembered(serde_json::from_str(&json).unwrap())
-            });
+            let memory = self.world.memory.borrow().as_ref().map(|memory| memory.to_bytes());
+            let (past, store) =
+                (memory.map_or(Past::Unknown, Past::Remembered), self.world.memory_store());
             let saved = self.saves.last().cloned().unwrap_or_default();
-            self.engine = Engine::start(self.board.clone(), &saved, past, &mut self.world).unwrap();
+            self.engine =
+                Engine::start(self.board.clone(), &saved, past, store, &mut self.world).unwrap();
         }
     }
 
     pub fn crash(&mut self, gap: Duration) {
-        self.world.crashed = Some(gap);
+        self.world.crashed.set(Some(gap));
         self.revive();
     }
 

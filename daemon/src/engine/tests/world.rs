@@ -1,5 +1,6 @@
 //! The simulated board with a judge on its pins, a UI beside the daemon, and things going wrong.
 
+use std::cell::{Cell, RefCell};
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::rc::Rc;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use paneld_model::schedule::Scanout;
 use paneld_model::spec::Follows;
 use paneld_model::{Board, Mode};
 
-use crate::engine::Memory;
+use crate::engine::{Memory, MemoryStore};
 use crate::hardware::rate_meter::Measurement;
 use crate::hardware::simulated::{Master, Simulated};
 use crate::hardware::{self, Devices, Drive, Event, ListedMode, Verdict, Video};
@@ -71,8 +72,8 @@ pub struct World {
     pub calls: usize,
     outages: Vec<(Device, Duration)>,
     /// The process has died, and the next is due after this long.
-    pub crashed: Option<Duration>,
-    pub memory: Option<Memory>,
+    pub crashed: Rc<Cell<Option<Duration>>>,
+    pub memory: Rc<RefCell<Option<Memory>>>,
     pub is_lessee_locked_out: bool,
     pub habits: Habits,
     pub modes_tried: usize,
@@ -101,8 +102,8 @@ impl World {
             mishaps: Vec::new(),
             calls: 0,
             outages: Vec::new(),
-            crashed: None,
-            memory: None,
+            crashed: Rc::default(),
+            memory: Rc::default(),
             is_lessee_locked_out: false,
             habits: Habits::default(),
             modes_tried: 0,
@@ -115,6 +116,16 @@ impl World {
             judge,
             board,
         }
+    }
+
+    /// A process that has died writes no more.
+    pub fn memory_store(&self) -> MemoryStore {
+        let (crashed, kept) = (self.crashed.clone(), self.memory.clone());
+        Box::new(move |memory| {
+            if crashed.get().is_none() {
+                kept.replace(Some(memory.clone()));
+            }
+        })
     }
 
     pub fn advance(&mut self, time: Duration) {
@@ -235,7 +246,7 @@ impl World {
         device: Device,
         effect: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        ensure!(self.crashed.is_none(), "the process is dead");
+        ensure!(self.crashed.get().is_none(), "the process is dead");
         let mishap =
             self.mishaps.iter().find(|(call, _)| *call == self.calls).map(|(_, mishap)| *mishap);
         self.calls += 1;
@@ -243,13 +254,13 @@ impl World {
         match mishap {
             Some(Mishap::Outage(time)) => self.outages.push((device, self.now() + time)),
             Some(Mishap::StallBeforeEffect(time)) => self.advance(time),
-            Some(Mishap::Crash(gap)) => self.crashed = Some(gap),
+            Some(Mishap::Crash(gap)) => self.crashed.set(Some(gap)),
             _ => {}
         }
         let is_out =
             self.outages.iter().any(|(which, until)| *which == device && self.now() < *until);
         ensure!(
-            !is_out && self.crashed.is_none() && mishap != Some(Mishap::Fail),
+            !is_out && self.crashed.get().is_none() && mishap != Some(Mishap::Fail),
             "injected failure"
         );
         let result = effect(self);
@@ -257,7 +268,7 @@ impl World {
         match mishap {
             Some(Mishap::FailAfterEffect) => bail!("injected failure"),
             Some(Mishap::StallAfterEffect(time)) => self.advance(time),
-            Some(Mishap::CrashAfterEffect(gap)) => self.crashed = Some(gap),
+            Some(Mishap::CrashAfterEffect(gap)) => self.crashed.set(Some(gap)),
             _ => {}
         }
         result
@@ -400,11 +411,5 @@ impl Devices for World {
 
     fn next_event_at(&self) -> Option<Duration> {
         self.sim.next_event_at()
-    }
-
-    fn remember(&mut self, memory: &Memory) {
-        if self.crashed.is_none() {
-            self.memory = Some(memory.clone());
-        }
     }
 }

@@ -22,7 +22,7 @@ use super::pipe::{Commit, Picture, Pipe};
 use super::sleep_watch::SleepWatch;
 use super::vblank::Vblanks;
 use super::{lines, trouble};
-use crate::fd_store::{Inherited, Kept};
+use crate::fd_store::{Inherited, StoredFd};
 use crate::hardware::{ListedMode, Verdict, Video, monotonic_now};
 
 pub const STORE_NAME: &str = "card";
@@ -30,7 +30,7 @@ const LEASE_STORE_NAME: &str = "lease";
 
 pub struct Card {
     node: Node,
-    _stored: Kept,
+    _stored: StoredFd,
     path: PathBuf,
     pub connector_name: String,
     legacy: bool,
@@ -44,7 +44,7 @@ pub struct Card {
     sleep_watch: Option<SleepWatch>,
     /// Our copy of the lessee's fd. It keeps the lessee's picture, and so the signal, alive
     /// when the lessee dies, and is closed only once our own picture is up.
-    lease: Option<Kept>,
+    lease: Option<StoredFd>,
     is_leased: bool,
     /// Master in `node`'s place while the video must stay off. A lease is good only while its
     /// lessor is master, so the lessee is locked out, and so is everyone else.
@@ -61,7 +61,7 @@ impl Card {
     ) -> Result<Self, Trouble> {
         let named = board.display.device.as_ref().or(board.display.connector.as_ref());
         let blame = |error| trouble(board, named.map_or(0..0, |name| name.span.clone()), &error);
-        let stored = match Kept::inherit(STORE_NAME, inherited) {
+        let stored = match StoredFd::inherit(STORE_NAME, inherited) {
             Some(stored) => stored,
             None => {
                 let node = Node::open(path).map_err(blame)?;
@@ -72,7 +72,7 @@ impl Card {
                     );
                     return Err(Trouble { may_pass: true, ..blame(message) });
                 }
-                Kept::new(STORE_NAME, node.0)
+                StoredFd::new(STORE_NAME, node.0)
             }
         };
         Self::set_up(board, stored, path.to_owned(), connector_name, soc, inherited).map_err(blame)
@@ -80,7 +80,7 @@ impl Card {
 
     fn set_up(
         board: &Board,
-        stored: Kept,
+        stored: StoredFd,
         path: PathBuf,
         name: &str,
         soc: &Soc,
@@ -103,7 +103,7 @@ impl Card {
         if watcher.is_master() {
             watcher.release_master_lock()?;
         }
-        let lease = Kept::inherit(LEASE_STORE_NAME, inherited);
+        let lease = StoredFd::inherit(LEASE_STORE_NAME, inherited);
         if lease.is_some() {
             // The last process may have died with its warden in place. If not, this does nothing.
             let _ = node.acquire_master_lock();
@@ -288,7 +288,7 @@ impl Card {
         let (_, fd) = self
             .node
             .create_lease(&self.pipe.objects_to_lease(), OFlag::O_CLOEXEC.bits().cast_unsigned())?;
-        self.lease = Some(Kept::new(LEASE_STORE_NAME, fd.try_clone()?.into()));
+        self.lease = Some(StoredFd::new(LEASE_STORE_NAME, fd.try_clone()?.into()));
         self.is_leased = true;
         Ok(fd)
     }

@@ -23,7 +23,7 @@ use paneld_model::board::Line;
 use paneld_model::check::Signal;
 
 use super::{is_readable, trouble};
-use crate::fd_store::{self, Inherited, Kept, Note};
+use crate::fd_store::{self, Inherited, StoredFd, StoredValue};
 use crate::hardware::Event;
 
 pub fn store_name(pin: &str) -> String {
@@ -35,13 +35,13 @@ struct Claimed {
     pin: String,
     active_low: bool,
     open_drain: bool,
-    request: Kept,
+    request: StoredFd,
     /// An input that has not failed.
     is_watched: bool,
 }
 
 impl Claimed {
-    fn new(signal: Signal, line: &Line, request: Kept) -> Self {
+    fn new(signal: Signal, line: &Line, request: StoredFd) -> Self {
         Self {
             signal,
             pin: line.pin.clone(),
@@ -66,7 +66,7 @@ pub struct Lines {
     claimed: Vec<Claimed>,
     /// The level on the wire of each line that we drive, by its pin. It is noted before the write.
     driven: BTreeMap<String, bool>,
-    note: Note,
+    note: StoredValue,
 }
 
 fn is_input(signal: Signal) -> bool {
@@ -91,7 +91,7 @@ impl Lines {
         inherited: &mut Inherited,
         video_runs: bool,
     ) -> Result<Self, Trouble> {
-        let note = Note::open("levels", inherited);
+        let note = StoredValue::open("levels", inherited);
         let mut lines = Self { claimed: Vec::new(), driven: note.read().unwrap_or_default(), note };
         let mut chips = None;
         // In the order of a power-down, in case a line that reads low is high.
@@ -102,7 +102,7 @@ impl Lines {
             else {
                 continue;
             };
-            if let Some(request) = Kept::inherit(&store_name(name), inherited) {
+            if let Some(request) = StoredFd::inherit(&store_name(name), inherited) {
                 lines.claimed.push(Claimed::new(signal, line, request));
                 continue;
             }
@@ -123,7 +123,7 @@ impl Lines {
         place: &gpio::Place,
         video_runs: bool,
     ) -> Result<()> {
-        let request = Kept::new(&store_name(&line.pin), request(place, is_input(signal))?);
+        let request = StoredFd::new(&store_name(&line.pin), request(place, is_input(signal))?);
         self.claimed.push(Claimed::new(signal, line, request));
         self.driven.remove(&line.pin);
         if is_input(signal) {

@@ -27,13 +27,12 @@ use paneld_model::pattern::Pattern;
 use paneld_model::schedule::Scanout;
 
 use super::{Caution, Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};
-use crate::engine::Memory;
-use crate::fd_store::{Inherited, Note};
+use crate::fd_store::Inherited;
 use card::Card;
 use console::ConsoleGuard;
 use lines::Lines;
 
-enum Dimmer {
+enum DimmingDevice {
     None,
     Pwm(pwm::Pwm<pwm::Files>),
     Class(backlight::Backlight),
@@ -47,8 +46,7 @@ pub struct Linux {
     card: Card,
     soc: Soc,
     lines: Lines,
-    dimmer: Dimmer,
-    memory: Note,
+    dimmer: DimmingDevice,
 }
 
 impl Linux {
@@ -109,12 +107,11 @@ impl Linux {
         let mut card = Card::open(&board, &found.path, &connector.name, &soc, inherited)?;
         let console = ConsoleGuard::new(found);
         let dimmer = match open_dimmer(&board) {
-            Err(trouble) if takes_over => Dimmer::Lost(trouble.diagnostic.one_line()),
+            Err(trouble) if takes_over => DimmingDevice::Lost(trouble.diagnostic.one_line()),
             opened => opened?,
         };
         let lines = Lines::open(&board, inherited, card.may_be_running())?;
-        let memory = Note::open("memory", inherited);
-        Ok((Self { console, card, soc, lines, dimmer, memory }, board))
+        Ok((Self { console, card, soc, lines, dimmer }, board))
     }
 
     /// A reloaded board as the device tree completes it, or why it cannot run here.
@@ -126,10 +123,6 @@ impl Linux {
         Soc::behind(board, &card, &connector).fit(board)
     }
 
-    pub fn last_memory(&self) -> Option<Memory> {
-        self.memory.read()
-    }
-
     /// Such as `card0-LVDS-1`.
     pub fn connector_name(&self) -> String {
         self.card.connector_name.clone()
@@ -139,22 +132,22 @@ impl Linux {
     fn lamp_switch(&mut self, signal: Signal) -> Result<Option<&mut backlight::Backlight>> {
         match &mut self.dimmer {
             _ if signal != Signal::Backlight || self.lines.has(signal) => Ok(None),
-            Dimmer::Class(backlight) => Ok(Some(backlight)),
+            DimmingDevice::Class(backlight) => Ok(Some(backlight)),
             _ => Err(anyhow!("the backlight device that switches the lamps is gone")),
         }
     }
 }
 
-fn open_dimmer(board: &Board) -> Result<Dimmer, Trouble> {
+fn open_dimmer(board: &Board) -> Result<DimmingDevice, Trouble> {
     let (span, opened) = match &board.backlight.output {
-        None => return Ok(Dimmer::None),
+        None => return Ok(DimmingDevice::None),
         Some(Output::Pwm { chip, channel, active_low }) => {
             let path = dimmer::locate_pwm(board, chip, *channel)?.path;
             (
                 &chip.span,
                 pwm::Files::export(&path, *channel)
                     .and_then(|files| pwm::Pwm::new(files, *active_low))
-                    .map(Dimmer::Pwm),
+                    .map(DimmingDevice::Pwm),
             )
         }
         Some(Output::Class(name)) => {
@@ -163,7 +156,7 @@ fn open_dimmer(board: &Board) -> Result<Dimmer, Trouble> {
             (
                 &name.span,
                 backlight::Backlight::open(device, levels, board.wiring.backlight.is_none())
-                    .map(Dimmer::Class),
+                    .map(DimmingDevice::Class),
             )
         }
     };
@@ -192,7 +185,7 @@ impl Devices for Linux {
         let contradictions = board.contradictions.iter().map(|it| it.one_line());
         let of_tree = contradictions.chain(self.soc.backlight_complaint());
         let of_levels = match &mut self.dimmer {
-            Dimmer::Class(backlight) => backlight.follow(board),
+            DimmingDevice::Class(backlight) => backlight.follow(board),
             _ => Vec::new(),
         };
         let mut cautions: Vec<_> = of_tree.map(|text| (Caution::DeviceTree, text)).collect();
@@ -217,15 +210,15 @@ impl Devices for Linux {
 
     fn dim(&mut self, drive: Drive) -> Result<Drive> {
         match &mut self.dimmer {
-            Dimmer::None => Ok(drive),
-            Dimmer::Pwm(pwm) => pwm
+            DimmingDevice::None => Ok(drive),
+            DimmingDevice::Pwm(pwm) => pwm
                 .set(drive)
                 .map(|()| drive)
                 .with_context(|| format!("cannot run the PWM at {:.0} Hz", drive.frequency_hz)),
-            Dimmer::Class(backlight) => {
+            DimmingDevice::Class(backlight) => {
                 Ok(Drive { duty: backlight.set_duty(drive.duty)?, ..drive })
             }
-            Dimmer::Lost(reason) => Err(anyhow!("{reason}")),
+            DimmingDevice::Lost(reason) => Err(anyhow!("{reason}")),
         }
     }
 
@@ -298,10 +291,6 @@ impl Devices for Linux {
 
     fn next_event_at(&self) -> Option<Duration> {
         self.card.vblanks.has_made_up_event().then_some(Duration::ZERO)
-    }
-
-    fn remember(&mut self, memory: &Memory) {
-        self.memory.write(memory);
     }
 }
 
