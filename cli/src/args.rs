@@ -1,11 +1,10 @@
 //! The command line.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 use paneld_dbus::Bus;
 use paneld_panels::pattern::Pattern;
-use paneld_panels::{Board, Panel, Source, catalog};
 
 #[derive(Parser)]
 #[command(name = "panelctl", version, about)]
@@ -53,16 +52,6 @@ pub enum Command {
     Import(crate::import::Args),
     /// Write a panel as a device tree, an EDID or modelines
     Export(crate::export::Args),
-}
-
-/// Reads PANEL and `--board`. PANEL counts, whichever panel the board file names.
-pub fn panel_and_board(
-    panel: &str,
-    board: Option<&Path>,
-) -> anyhow::Result<(Panel, Option<Board>)> {
-    let panel = catalog::find(panel)?;
-    let board = board.map(|path| Board::with_panel(Source::read(path)?, panel.clone()));
-    Ok((panel, board.transpose()?))
 }
 
 #[cfg(test)]

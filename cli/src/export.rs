@@ -10,9 +10,9 @@ use paneld_panels::export::{self, Format};
 use paneld_panels::solver::DriverLimits;
 use serde_json::json;
 
-use crate::args::panel_and_board;
 use crate::import::Destination;
 use crate::output::Output;
+use crate::panel_argument::panel_and_board;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -9,6 +9,7 @@ mod export;
 mod import;
 mod modes;
 mod output;
+mod panel_argument;
 mod picture;
 mod show;
 mod verify;

@@ -9,8 +9,8 @@ use paneld_panels::text::{figure, printable};
 use paneld_panels::{Panel, Rate, RateRequest, content};
 use serde_json::{Value, json};
 
-use crate::args::panel_and_board;
 use crate::output::{Output, columns, row};
+use crate::panel_argument::panel_and_board;
 
 #[derive(clap::Args)]
 pub struct Args {

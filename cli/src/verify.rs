@@ -12,8 +12,8 @@ use paneld_panels::capture::{Entry, Mapping, Report, SampleRate, Verifier, Video
 use paneld_panels::text::{figure, printable};
 use serde_json::json;
 
-use crate::args::panel_and_board;
 use crate::output::{Output, columns, row};
+use crate::panel_argument::panel_and_board;
 
 #[derive(clap::Args)]
 pub struct Args {

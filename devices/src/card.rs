@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use paneld_model::text::{printable, quoted, suggest};
 use paneld_model::{Board, Diagnostic};
 
-use crate::{Trouble, attribute, entries, link_name};
+use crate::Trouble;
+use crate::sysfs::{attribute, entries, link_name};
 
 const CLASS: &str = "/sys/class/drm";
 

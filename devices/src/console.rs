@@ -7,7 +7,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::card::Card;
-use crate::{attribute, entries};
+use crate::sysfs::{attribute, entries};
 
 const EMULATION: &str = "/sys/module/drm_kms_helper/parameters/fbdev_emulation";
 

@@ -6,8 +6,9 @@ use paneld_model::Board;
 use paneld_model::diagnostic::Located;
 use paneld_model::text::{quoted, suggest};
 
+use crate::Trouble;
+use crate::sysfs::{attribute, entries, link_name};
 use crate::tree::Node;
-use crate::{Trouble, attribute, entries, link_name};
 
 /// A folder under /sys/class/pwm or /sys/class/backlight.
 #[derive(Clone, Debug)]

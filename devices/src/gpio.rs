@@ -6,7 +6,8 @@ use paneld_model::Board;
 use paneld_model::board::{Line, LineAddress};
 use paneld_model::text::{quoted, suggest};
 
-use crate::{Trouble, entries, link_name};
+use crate::Trouble;
+use crate::sysfs::{entries, link_name};
 
 /// The name under which the daemon holds its lines.
 pub const CONSUMER: &str = "paneld";

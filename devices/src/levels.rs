@@ -8,9 +8,10 @@ use paneld_model::dimming::{Curve, luminance};
 use paneld_model::spec::Frequency;
 use paneld_model::text::figure;
 
+use crate::Trouble;
 use crate::dimmer::Dimmer;
+use crate::sysfs::attribute;
 use crate::tree::Node;
-use crate::{Trouble, attribute};
 
 /// The kernel calls a table linear if it stays this near to a line.
 const LINEAR_SLACK: f64 = 0.05;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use paneld_model::board::{Sensor, SensorSource};
 use paneld_model::text::{quoted, suggest};
 
-use crate::{attribute, entries, link_name};
+use crate::sysfs::{attribute, entries, link_name};
 
 /// Open or shorted sensors read far outside this.
 const BELIEVABLE_C: std::ops::RangeInclusive<f64> = -60.0..=150.0;

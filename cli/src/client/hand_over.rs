@@ -30,7 +30,7 @@ pub fn run(command: &[OsString], keep_running: bool, bus: Bus) -> Result<ExitCod
     let signals = SignalFd::with_flags(&handled, SfdFlags::SFD_CLOEXEC)?;
 
     let (panel, mut requests) = zbus::block_on(async {
-        let panel = super::connect(bus).await?;
+        let panel = super::connection::connect(bus).await?;
         let requests = panel.receive_release_requested().await?;
         panel.hand_over().await?;
         anyhow::Ok((panel, requests))

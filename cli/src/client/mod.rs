@@ -1,5 +1,6 @@
 //! The commands that talk to the daemon.
 
+mod connection;
 mod hand_over;
 mod status;
 mod trace;
@@ -8,16 +9,15 @@ mod words;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use paneld_dbus::{Bus, Error, OptionInfo, PanelProxy};
 use paneld_panels::Rate;
 use paneld_panels::pattern::Pattern;
 use paneld_panels::text::{printable, quoted, same_name, suggest};
 use serde_json::json;
-use zbus::DBusError;
-use zbus::proxy::CacheProperties;
 
 use crate::output::{Output, columns, row};
+use connection::{connect, explain};
 use words::{Brightness, DeepDuty, Switch};
 
 #[derive(clap::Subcommand)]
@@ -93,35 +93,6 @@ pub fn run(request: Request, bus: Bus, output: Output) -> Result<ExitCode> {
         Ok(error) => explain(&error, bus),
         Err(other) => other,
     })
-}
-
-async fn connect(bus: Bus) -> Result<PanelProxy<'static>> {
-    let connection = bus.builder().build().await.map_err(|error| {
-        anyhow!("paneld is not running: there is no {bus} bus to reach it on ({error}); start D-Bus, or choose the other with --bus")
-    })?;
-    Ok(PanelProxy::builder(&connection).cache_properties(CacheProperties::No).build().await?)
-}
-
-fn explain(error: &Error, bus: Bus) -> anyhow::Error {
-    let start = match bus {
-        Bus::System => "`systemctl start paneld`, and see `journalctl -u paneld` if it fails",
-        Bus::Session => "`paneld --bus session --simulate PANEL`",
-    };
-    match error.name().strip_prefix("org.freedesktop.DBus.Error.") {
-        Some("ServiceUnknown" | "NameHasNoOwner") => anyhow!(
-            "paneld is not running: nothing serves it on the {bus} bus; start it with {start}"
-        ),
-        Some("AccessDenied") => anyhow!(
-            "access denied: only root and the `video` group may change the panel; `panelctl status` is open to all"
-        ),
-        Some("NoReply") => {
-            anyhow!("paneld ended or restarted before it answered; see `panelctl status`")
-        }
-        _ => anyhow!(
-            "{}",
-            printable(&error.description().map_or_else(|| error.to_string(), String::from))
-        ),
-    }
 }
 
 async fn call(panel: &PanelProxy<'_>, request: Request, output: Output) -> Result<ExitCode> {

@@ -10,7 +10,7 @@ use paneld_panels::Board;
 use paneld_panels::board::Output;
 use serde::{Serialize, Serializer};
 
-use super::Machine;
+use super::machine::Machine;
 
 const DAEMON_PROCESS: &str = "paneld";
 

@@ -4,7 +4,7 @@
 use paneld_panels::text::same_name;
 use paneld_panels::{Panel, Span, catalog};
 
-use super::Machine;
+use super::machine::Machine;
 
 /// JSON's escapes are TOML's too, so device names stay text.
 fn string(text: &str) -> String {

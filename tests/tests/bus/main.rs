@@ -2,5 +2,6 @@
 
 mod api;
 mod commands;
+mod layout;
 mod lifecycle;
 mod manual;

@@ -2,30 +2,30 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::{Line, code, whole};
 use super::offer::{Axis, Facts, Offer, Timing};
+use super::timing_line::{TimingLine, plain_code, whole_number};
 use paneld_model::{Diagnostic, Source};
 
 const OVERLAY: &str = "vc4-kms-dpi-generic";
 
 /// Reads `hdmi_timings=` and `dpi_timings=`. `None` for any other line.
-pub(super) fn timing_line(code: &str) -> Option<Result<Line, String>> {
+pub(super) fn timing_line(code: &str) -> Option<Result<TimingLine, String>> {
     let (_, rest) = code.split_once("hdmi_timings").or_else(|| code.split_once("dpi_timings"))?;
     // A board with two HDMI ports has `hdmi_timings:1=`, and vcgencmd takes no `=`.
     let (before, values) = rest.split_once('=').unwrap_or(("", rest));
     let words = values.split(|next: char| next.is_whitespace() || ",\"".contains(next));
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let is_meant = matches!(before.trim(), "" | ":0" | ":1")
-        && words.first().is_some_and(|word| whole(word).is_ok());
+        && words.first().is_some_and(|word| whole_number(word).is_ok());
     is_meant.then(|| read_fields(&words))
 }
 
-fn read_fields(words: &[&str]) -> Result<Line, String> {
+fn read_fields(words: &[&str]) -> Result<TimingLine, String> {
     // The last field, the aspect ratio, is often left off and says nothing about timing.
     if !(16..=17).contains(&words.len()) {
         return Err(format!("a Raspberry Pi timing has 17 figures, but this has {}", words.len()));
     }
-    let fields = words.iter().map(|word| whole(word)).collect::<Result<Vec<_>, _>>()?;
+    let fields = words.iter().map(|word| whole_number(word)).collect::<Result<Vec<_>, _>>()?;
     let axis = |fields: &[u32]| match fields[1] {
         0 | 1 => {
             Ok(Axis::fixed(fields[0], [fields[2], fields[3], fields[4]], Some(fields[1] == 1)))
@@ -44,7 +44,7 @@ fn read_fields(words: &[&str]) -> Result<Line, String> {
     let scan =
         (interlaced != 0).then_some("interlaced").or((repeats > 1).then_some("pixel-repeated"));
     let timing = Timing { clock_khz: [clock_hz / 1000; 3], across, down };
-    Ok(Line { timing, scan, is_preferred: false, remark })
+    Ok(TimingLine { timing, scan, is_preferred: false, remark })
 }
 
 /// Reads the parameters of the generic DPI overlay, from its line and the `dtparam` lines below.
@@ -54,7 +54,7 @@ pub(super) fn overlay_parameters(source: &Source) -> Result<Option<Offer>, Diagn
     for (index, line) in source.text.split_inclusive('\n').enumerate() {
         let span = start..start + line.len();
         start = span.end;
-        let code = code(line);
+        let code = plain_code(line);
         match code.split_once('=').map(|(key, list)| (key.trim(), list.trim())) {
             Some(("dtoverlay", _)) if first_line.is_some() => break,
             Some(("dtoverlay", list)) if list.starts_with(OVERLAY) => {
@@ -73,7 +73,7 @@ pub(super) fn overlay_parameters(source: &Source) -> Result<Option<Offer>, Diagn
     };
     let at = |why: String| source.at(span.clone(), why);
     let need = |key: &str| match parameters.get(key) {
-        Some((value, span)) => whole(value).map_err(|why| source.at(span.clone(), why)),
+        Some((value, span)) => whole_number(value).map_err(|why| source.at(span.clone(), why)),
         None => Err(at(format!("`{key}` is missing; the overlay's defaults are not known here"))),
     };
     let axis = |letter: char| {

@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use super::{Channel, Verifier};
+use super::header::Channel;
+use super::subject::Subject;
 use paneld_model::check::Signal;
 use paneld_model::text::{quoted, same_name, suggest};
 
@@ -48,13 +49,13 @@ pub(super) struct Binding {
 }
 
 /// Every role with the names that it goes by, the best first.
-fn roles<'a>(verifier: &Verifier<'a>) -> Vec<(Role, Vec<&'a str>)> {
-    let panel = verifier.panel;
+fn roles<'a>(subject: Subject<'a>) -> Vec<(Role, Vec<&'a str>)> {
+    let panel = subject.panel;
     let level = |signal: Signal| {
         let others: &[&str] = if signal == Signal::Video { &["DE", "CLK"] } else { &[] };
         (Role::Level(signal), [&[signal.name(panel)], others].concat())
     };
-    let pin = verifier.dimming().map(|input| input.pin.as_str());
+    let pin = subject.dimming().map(|input| input.pin.as_str());
     let mut roles: Vec<_> = Signal::all(panel).into_iter().map(level).collect();
     roles.extend([
         (Role::Pwm, ["PWM"].into_iter().chain(pin).collect()),
@@ -66,13 +67,17 @@ fn roles<'a>(verifier: &Verifier<'a>) -> Vec<(Role, Vec<&'a str>)> {
 }
 
 /// The channels that are in use, in the order of the signals.
-pub(super) fn bind(verifier: &Verifier, channels: &[Channel]) -> Result<Vec<Binding>, String> {
-    let roles = roles(verifier);
+pub(super) fn bind(
+    subject: Subject,
+    map: &[Mapping],
+    channels: &[Channel],
+) -> Result<Vec<Binding>, String> {
+    let roles = roles(subject);
     let signals = || roles.iter().map(|(_, names)| names[0]);
     let all_channels = || channels.iter().map(|channel| &channel.name);
 
     let mut mapped: Vec<(Role, Option<&Channel>, bool)> = Vec::new();
-    for Mapping { signal, channel, inverted } in &verifier.map {
+    for Mapping { signal, channel, inverted } in map {
         let found =
             roles.iter().find(|(_, names)| names.iter().any(|name| same_name(name, signal)));
         let (role, _) = found.ok_or_else(|| {

@@ -1,9 +1,10 @@
 //! Reads CSV as sigrok-cli and Saleae Logic write it, and as a spreadsheet saves it again.
 
 use super::csv_time::{Clock, Unit};
-use super::lines::Lines;
-use super::sampler::Sampler;
-use super::{Body, Channel, Header, META_RATE, SampleRate, Value, parsed, shown};
+use super::header::{Channel, Header, Value};
+use super::lines::{Lines, parsed, quoted_bytes};
+use super::sample_rate::{META_RATE, SampleRate};
+use super::sampler::{Body, Sampler};
 
 /// The comma is last, since beside any other it is a decimal sign.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
@@ -127,7 +128,10 @@ impl Preamble {
         }
         if labels.len() != columns {
             let count = labels.len();
-            return Err(format!("the row has {columns} cells, but {} has {count}", shown(line)));
+            return Err(format!(
+                "the row has {columns} cells, but {} has {count}",
+                quoted_bytes(line)
+            ));
         }
         Ok(labels)
     }
@@ -169,7 +173,7 @@ impl Rows {
                 b"1" => 1.0,
                 _ if !sampler.wants(wire) => continue,
                 _ => parsed(cell).ok_or_else(|| {
-                    format!("{} in column {} is not a number", shown(cell), wire + 1)
+                    format!("{} in column {} is not a number", quoted_bytes(cell), wire + 1)
                 })?,
             };
             sampler.value(wire, Value::Number(number))?;

@@ -4,7 +4,9 @@
 //! number (41 ns at 24 MHz), and stays at zero when it converts another file. So wherever the
 //! sample rate is known, the column only serves to count samples.
 
-use super::{Header, SampleRate, parsed, shown};
+use super::header::Header;
+use super::lines::{parsed, quoted_bytes};
+use super::sample_rate::SampleRate;
 
 const NS_PER_S: i128 = 1_000_000_000;
 /// Any capture that keeps all its samples has a longer run of equal rows somewhere.
@@ -135,7 +137,9 @@ impl Clock {
                 .inspect(|time| *fraction_seen |= time % NS_PER_S != 0),
             Scale::Dates { first_ns } => date_ns(cell).map(|time| time - *first_ns),
         };
-        at_ns.ok_or_else(|| format!("{} is not a time that can follow the rows above", shown(cell)))
+        at_ns.ok_or_else(|| {
+            format!("{} is not a time that can follow the rows above", quoted_bytes(cell))
+        })
     }
 
     pub fn finish(&self) -> Result<(), String> {

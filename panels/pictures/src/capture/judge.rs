@@ -7,11 +7,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Verifier;
 use super::channels::Binding;
 use super::coverage::Coverage;
-use super::pwm::Reading;
+use super::reading::Reading;
 use super::report::{Entry, Report, Tally};
+use super::subject::Subject;
 use paneld_model::check::{Checker, Finding, Pwm, Rule, Signal, Verdict};
 use paneld_model::spec::{DimmingInput, Frequency};
 use paneld_model::{Limit, Panel, Span};
@@ -30,7 +30,7 @@ pub(super) enum Event {
 
 /// The legal order of events that share a time: loads go off first and come on last.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Turn {
+enum TieBreak {
     Start(Signal),
     Fall(Reverse<Signal>),
     FrameRate,
@@ -47,7 +47,7 @@ pub(super) struct Judge<'a> {
     tick_ns: u64,
     panel: &'a Panel,
     dimming: Option<&'a DimmingInput>,
-    waiting: BTreeMap<(u64, Turn), Event>,
+    waiting: BTreeMap<(u64, TieBreak), Event>,
     released_ns: u64,
     frame_hz: Option<f64>,
     checker: Checker,
@@ -56,18 +56,18 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(verifier: &Verifier<'a>, tick_ns: u64, each: &'a mut dyn FnMut(&Entry)) -> Self {
+    pub fn new(subject: Subject<'a>, tick_ns: u64, each: &'a mut dyn FnMut(&Entry)) -> Self {
         Self {
             origin_ms: 0.0,
             video_blur_ns: 0,
             began_unpowered: false,
             tick_ns,
-            panel: verifier.panel,
-            dimming: verifier.dimming(),
+            panel: subject.panel,
+            dimming: subject.dimming(),
             waiting: BTreeMap::new(),
             released_ns: 0,
             frame_hz: None,
-            checker: verifier.checker(),
+            checker: subject.checker(),
             coverage: Coverage::default(),
             tally: Tally::new(each),
         }
@@ -75,14 +75,14 @@ impl<'a> Judge<'a> {
 
     pub fn push(&mut self, at_ns: u64, event: Event) {
         self.began_unpowered |= matches!(event, Event::Start(Signal::Vcc, false));
-        let turn = match event {
-            Event::Start(signal, _) => Turn::Start(signal),
-            Event::Edge(signal, false) => Turn::Fall(Reverse(signal)),
-            Event::Edge(signal, true) => Turn::Rise(signal),
-            Event::FrameRate(_) => Turn::FrameRate,
-            Event::Pwm(_) => Turn::Pwm,
+        let tie_break = match event {
+            Event::Start(signal, _) => TieBreak::Start(signal),
+            Event::Edge(signal, false) => TieBreak::Fall(Reverse(signal)),
+            Event::Edge(signal, true) => TieBreak::Rise(signal),
+            Event::FrameRate(_) => TieBreak::FrameRate,
+            Event::Pwm(_) => TieBreak::Pwm,
         };
-        self.waiting.insert((at_ns, turn), event);
+        self.waiting.insert((at_ns, tie_break), event);
     }
 
     pub fn waiting(&self) -> usize {
@@ -121,13 +121,13 @@ impl<'a> Judge<'a> {
             }
             Event::Pwm(reading) => {
                 self.tally.note_pwm(reading);
-                self.checker.pwm(at, self.favoured(reading));
+                self.checker.pwm(at, self.with_benefit_of_doubt(reading));
             }
         }
     }
 
     /// A reading that sampling alone may have put outside a limit counts as on it.
-    fn favoured(&self, reading: Reading) -> Pwm {
+    fn with_benefit_of_doubt(&self, reading: Reading) -> Pwm {
         let ends = |limit: &Limit| (limit.lowest(), limit.highest());
         let bands = self.panel.timing.bands.iter().filter_map(|band| band.frame_rate_hz.as_ref());
         let windows_hz = match (self.dimming.map(|input| &input.frequency_hz), self.frame_hz) {
@@ -136,8 +136,12 @@ impl<'a> Judge<'a> {
             (Some(Frequency::FrameRate), None) => bands.map(ends).collect(),
             _ => Vec::new(),
         };
-        let percent = reading.percent.favoured(self.dimming.map(|input| ends(&input.duty_percent)));
-        Pwm { duty: percent / 100.0, frequency_hz: reading.hz.map(|hz| hz.favoured(windows_hz)) }
+        let percent =
+            reading.percent.nearest_legal(self.dimming.map(|input| ends(&input.duty_percent)));
+        Pwm {
+            duty: percent / 100.0,
+            frequency_hz: reading.hz.map(|hz| hz.nearest_legal(windows_hz)),
+        }
     }
 
     fn collect(&mut self) {

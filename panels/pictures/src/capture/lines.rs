@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::ops::Range;
 
+use paneld_model::text::quoted;
+
 const CHUNK_BYTES: u64 = 64 * 1024;
 const LONGEST_LINE_BYTES: usize = 256 * 1024;
 
@@ -136,4 +138,13 @@ fn detect(start: &[u8]) -> Result<(Encoding, &[u8]), &'static str> {
         _ if start.contains(&0) => return Err("it is not text; export VCD or CSV"),
         _ => (Encoding::Bytes, start),
     })
+}
+
+/// Bytes of a capture, quoted for a message.
+pub(super) fn quoted_bytes(bytes: &[u8]) -> String {
+    quoted(&String::from_utf8_lossy(bytes))
+}
+
+pub(super) fn parsed<T: std::str::FromStr>(bytes: &[u8]) -> Option<T> {
+    std::str::from_utf8(bytes).ok()?.parse().ok()
 }

@@ -4,6 +4,7 @@
 //! neighbours is the seam between two settings, and says nothing of either.
 
 use super::judge::{Event, Judge};
+use super::reading::{Estimate, Reading};
 
 /// A line that is still for this long is at 0% or 100%.
 const REST_NS: u64 = 50_000_000;
@@ -13,36 +14,6 @@ const LONGEST_AVERAGE_NS: u64 = 100_000_000;
 const GUESSED_SAMPLE_NS: [u64; 2] = [1_000, 100_000];
 /// Periods that differ by less than one part in this many are alike.
 const JITTER_PARTS: u64 = 100;
-
-/// A figure as measured, and how far the truth may lie from it.
-#[derive(Clone, Copy)]
-pub(super) struct Estimate {
-    pub value: f64,
-    doubt: f64,
-}
-
-impl Estimate {
-    /// The nearest figure in any of `windows` that the truth may be, or else the measured one.
-    pub fn favoured(self, windows: impl IntoIterator<Item = (f64, f64)>) -> f64 {
-        let distance = |figure: &f64| (figure - self.value).abs();
-        let nearest = windows.into_iter().map(|(low, high)| self.value.max(low).min(high));
-        let nearest = nearest.min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        nearest.filter(|figure| distance(figure) < self.doubt).unwrap_or(self.value)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Reading {
-    pub percent: Estimate,
-    pub hz: Option<Estimate>,
-}
-
-impl Reading {
-    pub fn exact(percent: f64, hz: Option<f64>) -> Self {
-        let exact = |value| Estimate { value, doubt: 0.0 };
-        Self { percent: exact(percent), hz: hz.map(exact) }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Period {
@@ -70,7 +41,7 @@ pub(super) struct PwmDecoder {
     has_toggled: bool,
     at_rest: bool,
     /// The edge that ended a rest and has no reading yet, and whether it rose.
-    woke: Option<(u64, bool)>,
+    first_edge_after_rest: Option<(u64, bool)>,
     rise_ns: Option<u64>,
     last_length_ns: Option<u64>,
     run: Option<Run>,
@@ -92,7 +63,7 @@ impl PwmDecoder {
             self.grid_ns = common_divisor(at_ns - since_ns, self.grid_ns);
         }
         if std::mem::take(&mut self.at_rest) {
-            self.woke = Some((at_ns, high));
+            self.first_edge_after_rest = Some((at_ns, high));
         }
         if high && let Some(rise_ns) = self.rise_ns.replace(at_ns) {
             let period = Period { length_ns: at_ns - rise_ns, high_ns: since_ns - rise_ns };
@@ -114,7 +85,7 @@ impl PwmDecoder {
         };
         let reading = Reading::exact(if high { 100.0 } else { 0.0 }, None);
         judge.push(due_ns.clamp(since_ns, since_ns + REST_NS), Event::Pwm(reading));
-        (self.at_rest, self.woke, self.skipped_last) = (true, None, false);
+        (self.at_rest, self.first_edge_after_rest, self.skipped_last) = (true, None, false);
     }
 
     pub fn finish(&mut self, judge: &mut Judge) {
@@ -156,7 +127,7 @@ impl PwmDecoder {
             return;
         }
         let (sample_ns, low_ns) = (self.sample_ns(), run.first.length_ns - run.first.high_ns);
-        let from_ns = match self.woke.take() {
+        let from_ns = match self.first_edge_after_rest.take() {
             // The first period may have begun with its low part.
             Some((rise_ns, true)) => rise_ns.saturating_sub(low_ns),
             Some((fall_ns, false)) => fall_ns,
@@ -169,9 +140,14 @@ impl PwmDecoder {
         // Pulses as short as a sample may be missed, which would look like longer periods.
         let shows_every_pulse = run.first.high_ns.min(low_ns) > sample_ns;
         let reading = Reading {
-            percent: Estimate { value: percent, doubt: (count * 100.0 + percent) * sample_share },
-            hz: shows_every_pulse
-                .then(|| Estimate { value: hz, doubt: hz * sample_share / (1.0 - sample_share) }),
+            percent: Estimate {
+                value: percent,
+                uncertainty: (count * 100.0 + percent) * sample_share,
+            },
+            hz: shows_every_pulse.then(|| Estimate {
+                value: hz,
+                uncertainty: hz * sample_share / (1.0 - sample_share),
+            }),
         };
         judge.push(from_ns, Event::Pwm(reading));
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::channels::Binding;
-use super::pwm::Reading;
+use super::reading::Reading;
 use paneld_model::check::{Finding, Rule};
 use paneld_model::limit::in_milliseconds;
 

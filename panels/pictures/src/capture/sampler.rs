@@ -1,11 +1,14 @@
 //! Turns a reader's times and values into the panel's signals.
 
 use super::channels::{Binding, Role};
+use super::header::{Header, Value};
 use super::judge::{Event, Judge};
-use super::pwm::{PwmDecoder, Reading};
+use super::lines::Lines;
+use super::pwm::PwmDecoder;
+use super::reading::Reading;
 use super::report::{Entry, Report};
-use super::video::VideoDecoder;
-use super::{Header, Value, Verifier};
+use super::subject::Subject;
+use super::video::{Video, VideoDecoder};
 use paneld_model::Panel;
 use paneld_model::check::Signal;
 use paneld_model::text::{figure, quoted};
@@ -35,7 +38,8 @@ pub(super) struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(
-        verifier: &Verifier<'a>,
+        subject: Subject<'a>,
+        video: Option<Video>,
         header: Header,
         bound: Vec<Binding>,
         each: &'a mut dyn FnMut(&Entry),
@@ -45,18 +49,14 @@ impl<'a> Sampler<'a> {
         let has_video = bound.iter().any(|binding| binding.role == Role::Level(Signal::Video));
         let input = |binding| Input { binding, settled: None, latest: None };
         Self {
-            panel: verifier.panel,
+            panel: subject.panel,
             inputs: bound.into_iter().map(input).collect(),
             origin_ns: None,
             now_ns: 0,
             unsettled: false,
-            video: VideoDecoder::new(if has_video {
-                verifier.video
-            } else {
-                Some(super::Video::Level)
-            }),
+            video: VideoDecoder::new(if has_video { video } else { Some(Video::Level) }),
             pwm: PwmDecoder::new(tick_ns, period_ns.is_some()),
-            judge: Judge::new(verifier, tick_ns, each),
+            judge: Judge::new(subject, tick_ns, each),
             notes: header.notes,
         }
     }
@@ -173,4 +173,9 @@ impl Input {
         };
         Ok(Some(if *inverted { most - number } else { number }))
     }
+}
+
+/// A reader that has passed the header.
+pub(super) trait Body {
+    fn read(self: Box<Self>, lines: &mut Lines, sampler: &mut Sampler) -> Result<(), String>;
 }

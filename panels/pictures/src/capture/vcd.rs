@@ -5,9 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::Lines;
-use super::sampler::Sampler;
-use super::{Body, Channel, Header, SampleRate, Value, parsed, shown};
+use super::header::{Channel, Header, Value};
+use super::lines::{Lines, parsed, quoted_bytes};
+use super::sample_rate::SampleRate;
+use super::sampler::{Body, Sampler};
 use paneld_model::text::quoted;
 
 const FEMTOSECONDS_PER_NS: u128 = 1_000_000;
@@ -36,7 +37,7 @@ pub(super) fn read_header(
         let mut words = words(line);
         while let Some(word) = words.next() {
             if command.is_empty() && (!word.starts_with(b"$") || word == b"$end") {
-                return Err(format!("{} stands where a VCD definition should", shown(word)));
+                return Err(format!("{} stands where a VCD definition should", quoted_bytes(word)));
             } else if word != b"$end" {
                 if command.len() < KEPT_COMMAND_BYTES {
                     command += &String::from_utf8_lossy(word);
@@ -142,7 +143,7 @@ impl Body for Changes {
 
 impl Changes {
     fn word(&mut self, word: &[u8], sampler: &mut Sampler) -> Result<(), String> {
-        let unreadable = || format!("{} is neither a time nor a value change", shown(word));
+        let unreadable = || format!("{} is neither a time nor a value change", quoted_bytes(word));
         match (std::mem::replace(&mut self.awaited, Awaited::Change), word) {
             (Awaited::CommentEnd, b"$end") => {}
             (Awaited::CommentEnd, _) | (Awaited::Change, b"$comment") => {
@@ -173,7 +174,7 @@ impl Changes {
 
     fn wire(&self, code: &[u8]) -> Result<usize, String> {
         let wire = self.wires.get(code).copied();
-        wire.ok_or_else(|| format!("no `$var` has the code {}", shown(code)))
+        wire.ok_or_else(|| format!("no `$var` has the code {}", quoted_bytes(code)))
     }
 }
 

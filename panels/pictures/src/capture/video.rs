@@ -3,7 +3,6 @@
 //! A clock may idle high, so not even the starting level means anything until the kind is known.
 //! The edges are held back until a burst shows a clock, or the capture or the room has run out.
 
-use super::Video;
 use super::judge::{Event, Judge, MAX_WAITING_EVENTS};
 use paneld_model::check::Signal;
 
@@ -15,6 +14,15 @@ const FAST_PAUSE_NS: u64 = 5_000_000;
 const BURST_EDGES: usize = 32;
 /// Fewer are a line that changes its idle level, or a glitch.
 const LEAST_CLOCK_EDGES: u64 = 4;
+
+/// What the VIDEO channel carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Video {
+    /// High while there is video.
+    Level,
+    /// Toggles while there is video: a clock, DE or a sync.
+    Clock,
+}
 
 enum State {
     Undecided { edges_ns: Vec<u64> },

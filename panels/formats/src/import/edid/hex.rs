@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BLOCK_BYTES, HEADER, cut_short};
+use super::block::{BLOCK_BYTES, HEADER, cut_short};
 use paneld_model::{Diagnostic, Source};
 
 /// The base block and the most extensions that it can count.

@@ -1,17 +1,16 @@
 //! Reads an EDID as leniently as the kernel does, since real panels break the standard.
 
+mod block;
 mod hex;
 mod timings;
 
 use super::Options;
 use super::offer::{Facts, Found, Offer};
+pub(super) use block::HEADER;
+use block::{BLOCK_BYTES, Block, cut_short, sums_to_zero};
 use paneld_model::spec::Colours;
 use paneld_model::{Diagnostic, Source};
 use timings::Detailed;
-
-pub(super) const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
-const BLOCK_BYTES: usize = 128;
-type Block = [u8; BLOCK_BYTES];
 
 /// `None` if the text has no dump of an EDID.
 pub(super) fn read_hex(source: &Source, options: &Options) -> Result<Option<Found>, Diagnostic> {
@@ -75,14 +74,6 @@ pub(super) fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found,
         remarks,
     };
     Ok(Found { format: "EDID", offers: detailed.into_iter().map(offer).collect(), remarks })
-}
-
-fn cut_short(length_bytes: usize) -> String {
-    format!("the EDID ends after {length_bytes} bytes, and its first block has {BLOCK_BYTES}")
-}
-
-fn sums_to_zero(block: &Block) -> bool {
-    block.iter().fold(0u8, |sum, byte| sum.wrapping_add(*byte)) == 0
 }
 
 /// A timing's size is in mm and the header's in cm, but some timings hold only an aspect ratio.

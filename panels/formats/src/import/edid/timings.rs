@@ -1,6 +1,6 @@
 //! The detailed timings of an EDID's base block and of its CTA and DisplayID extensions.
 
-use super::Block;
+use super::block::Block;
 use crate::import::offer::{Axis, Timing};
 
 const CTA: u8 = 0x02;

@@ -2,6 +2,7 @@
 
 use super::offer::{Axis, Facts, Found, Offer, Timing, too_many_offers};
 use super::raspberry_pi;
+use super::timing_line::{TimingLine, plain_code, whole_number};
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Source};
 
@@ -9,15 +10,6 @@ use paneld_model::{Diagnostic, Source};
 const MAX_TIMINGS: usize = 2048;
 /// Showing a line takes a pass over the file, so later timings get only its number.
 const SHOWN_TIMINGS: usize = 32;
-
-/// One line's timing.
-pub(super) struct Line {
-    pub timing: Timing,
-    /// Such as `interlaced`, if it is not progressive.
-    pub scan: Option<&'static str>,
-    pub is_preferred: bool,
-    pub remark: Option<String>,
-}
 
 /// `None` if the text has no timing line at all.
 pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
@@ -35,7 +27,7 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
                 Diagnostic::plain(format!("{}:{number}: {why}", source.name))
             }
         };
-        let code = code(text);
+        let code = plain_code(text);
         let line = raspberry_pi::timing_line(&code).or_else(|| modeline(&code));
         if let Some(line) = line.transpose().map_err(at)? {
             if offers.len() == MAX_TIMINGS {
@@ -59,25 +51,6 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
     Ok((!found.offers.is_empty()).then_some(found))
 }
 
-/// The line in lower case, without its comment and without the typography of web pages.
-pub(super) fn code(line: &str) -> String {
-    let line = line.trim();
-    // modetest numbers its modes `#0`, and ends each with its flags.
-    let is_numbered = line.starts_with('#') && line.contains("flags:");
-    let listed = line.trim_start_matches('#').strip_prefix(|first: char| first.is_ascii_digit());
-    let line = match listed {
-        Some(rest) if is_numbered => rest.trim_start_matches(|next: char| next.is_ascii_digit()),
-        _ => line,
-    };
-    let plain = |letter: char| match letter {
-        '\u{200b}' | '\u{feff}' => None,
-        '\'' | '\u{2018}'..='\u{201f}' | '\u{2033}' => Some('"'),
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => Some('-'),
-        other => Some(other.to_ascii_lowercase()),
-    };
-    line.chars().take_while(|letter| *letter != '#').filter_map(plain).collect()
-}
-
 fn starts_with_digit(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_digit())
 }
@@ -87,7 +60,7 @@ fn is_figure(word: &str) -> bool {
     starts_with_digit(word.trim_start_matches(['-', '+'])) && !word.contains('x')
 }
 
-fn modeline(code: &str) -> Option<Result<Line, String>> {
+fn modeline(code: &str) -> Option<Result<TimingLine, String>> {
     let after = |keyword: &str| {
         let (before, rest) = code.split_once(keyword)?;
         rest.starts_with(|next: char| next.is_whitespace() || next == '"').then_some((before, rest))
@@ -138,16 +111,16 @@ struct Flags {
     is_preferred: bool,
 }
 
-fn read_modeline(name: &str, figures: &[&str], tail: &[&str]) -> Result<Line, String> {
+fn read_modeline(name: &str, figures: &[&str], tail: &[&str]) -> Result<TimingLine, String> {
     let is_listing = tail.first() == Some(&"flags:");
     let (clock_khz, positions, flags) = match (figures, tail) {
         ([_, clock, positions @ ..], [kind, bits, ..])
             if positions.len() == 8 && kind.starts_with("0x") =>
         {
-            (whole(clock)?, positions, kernel_flags(kind, bits)?)
+            (whole_number(clock)?, positions, kernel_flags(kind, bits)?)
         }
         ([_, positions @ .., clock], _) if positions.len() == 8 && is_listing => {
-            (whole(clock)?, positions, word_flags(tail, true)?)
+            (whole_number(clock)?, positions, word_flags(tail, true)?)
         }
         (_, _) if is_listing => {
             return Err("a modetest line has a rate, eight positions and a clock".to_owned());
@@ -171,12 +144,7 @@ fn read_modeline(name: &str, figures: &[&str], tail: &[&str]) -> Result<Line, St
         format!("the name is {}, but the figures give {size}, and they count", quoted(name))
     });
     let timing = Timing { clock_khz: [clock_khz; 3], across, down };
-    Ok(Line { timing, scan: flags.scan, is_preferred: flags.is_preferred, remark })
-}
-
-pub(super) fn whole(word: &str) -> Result<u32, String> {
-    let digits = word.trim_end_matches([',', ';', '"', '`']);
-    digits.parse().map_err(|_| format!("{} is not a whole number that fits here", quoted(word)))
+    Ok(TimingLine { timing, scan: flags.scan, is_preferred: flags.is_preferred, remark })
 }
 
 fn megahertz_in_khz(word: &str) -> Result<u32, String> {
@@ -190,7 +158,7 @@ fn megahertz_in_khz(word: &str) -> Result<u32, String> {
 }
 
 fn axis(name: &str, words: &[&str], sync_positive: Option<bool>) -> Result<Axis, String> {
-    let positions = words.iter().map(|word| whole(word)).collect::<Result<Vec<_>, _>>()?;
+    let positions = words.iter().map(|word| whole_number(word)).collect::<Result<Vec<_>, _>>()?;
     if !positions.is_sorted() {
         return Err(format!(
             "the {name} figures {positions:?} must rise: active, sync start, sync end, total"

@@ -1,0 +1,47 @@
+//! Tells the format of a source from its content, and hands it to that format's reader.
+
+use super::imported::Imported;
+use super::offer::Found;
+use super::options::{MAX_INPUT_BYTES, Options};
+use super::{choose, edid, modelines, panel_file, tree};
+use paneld_model::{Diagnostic, Source};
+
+/// Reads `bytes` in whichever format they are. `name` is for messages and the default id.
+pub fn import(name: &str, bytes: &[u8], options: &Options) -> Result<Imported, Diagnostic> {
+    if bytes.len() as u64 > MAX_INPUT_BYTES {
+        let limit_kib = MAX_INPUT_BYTES / 1024;
+        return Err(Diagnostic::plain(format!("{name} is over the limit of {limit_kib} KiB")));
+    }
+    let choice = choose::choose(name, read(name, bytes, options)?, options)?;
+    panel_file::write(name, choice, options)
+}
+
+fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {
+    const FORMATS: &str = "import reads device trees (source or blob), EDIDs (binary or hex), \
+                           modelines and Raspberry Pi timing lines";
+    if bytes.starts_with(&tree::BLOB_MAGIC) {
+        return tree::read_blob(name, bytes, options);
+    }
+    if bytes.starts_with(&edid::HEADER) {
+        return edid::read(name, bytes, options);
+    }
+    let source = Source::decode(name.to_owned(), bytes)
+        .map_err(|error| Diagnostic::plain(format!("{}; {FORMATS}", error.message())))?;
+    if source.text.trim().is_empty() {
+        // The kernel shows an empty `edid` file for a connector that has none.
+        return Err(Diagnostic::plain(format!("{name} is empty")));
+    }
+    if tree::is_surely_source(&source.text) {
+        return tree::read_source(source, options);
+    }
+    if let Some(found) = edid::read_hex(&source, options)? {
+        return Ok(found);
+    }
+    if let Some(found) = modelines::read(&source)? {
+        return Ok(found);
+    }
+    if source.text.contains("};") || source.text.contains("#include") {
+        return tree::read_source(source, options);
+    }
+    Err(Diagnostic::plain(format!("{name} has no timing in a known format; {FORMATS}")))
+}

@@ -1,0 +1,36 @@
+//! How often a capture was sampled.
+
+use paneld_model::text::quoted;
+
+/// sigrok-cli writes this line into whatever it converts from another file.
+pub(super) const META_RATE: &str = "META samplerate:";
+
+/// Samples in a second, parsed from the likes of `24 MHz`, `200k` and `1000`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SampleRate {
+    /// Never zero.
+    pub(super) hz: u64,
+}
+
+impl SampleRate {
+    pub(super) fn period_ns(self) -> u64 {
+        1_000_000_000u64.div_ceil(self.hz)
+    }
+}
+
+impl std::str::FromStr for SampleRate {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let lower = text.trim().to_lowercase();
+        let figure = lower.trim_end_matches("hz");
+        let prefixed = [('k', 1e3), ('m', 1e6), ('g', 1e9)]
+            .into_iter()
+            .find_map(|(prefix, factor)| Some((figure.strip_suffix(prefix)?, factor)));
+        let (figure, factor) = prefixed.unwrap_or((figure, 1.0));
+        match figure.trim().parse::<f64>().map(|figure| figure * factor) {
+            Ok(hz) if (1.0..=1e15).contains(&hz) => Ok(Self { hz: hz.round() as u64 }),
+            _ => Err(format!("{} is not a sample rate, such as 24MHz", quoted(text))),
+        }
+    }
+}
