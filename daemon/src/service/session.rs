@@ -393,5 +393,5 @@ impl Session {
 
 fn send(host: &Host, update: Update) {
     // The queue has no bound, and closes only if the bus thread has panicked and said so.
-    let _ = host.bus.as_ref().map(|bus| bus.try_send(update));
+    let _ = host.bus.as_ref().map(|bus| bus.try_send(update).is_ok());
 }
