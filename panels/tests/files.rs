@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use paneld_panels::board::Options;
 use paneld_panels::solver::Solver;
+use paneld_panels::spec::DataMapping;
+use paneld_panels::text::suggest;
 use paneld_panels::{Board, Diagnostic, Panel, Source, catalog};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -232,5 +234,24 @@ proptest! {
         if let Err(error) = Board::with_panel(mangled(BOARD, &edits), original) {
             prop_assert!(error.to_string().contains("mangled:"));
         }
+    }
+}
+
+#[test]
+fn a_suggestion_is_the_same_thing_mistyped_or_by_another_name() {
+    let mappings = DataMapping::NAMES.map(|(name, _)| name);
+    assert_eq!(suggest("vesa-18", mappings), "did you mean `jeida-18`?");
+    assert!(suggest("vesa-36", ["vesa-24", "jeida-24"]).starts_with("choose from"));
+    let keys = ["hback", "hfront", "hsync", "hsync_plus_back", "clock_mhz"];
+    assert!(suggest("hblank", keys).starts_with("choose from"));
+    for (typed, meant) in [
+        ("hbak", "hback"),
+        ("HBP", "hback"),
+        ("hfront-porch", "hfront"),
+        ("hsync_back", "hsync_plus_back"),
+        ("clock", "clock_mhz"),
+        ("dclk", "clock_mhz"),
+    ] {
+        assert_eq!(suggest(typed, keys), format!("did you mean `{meant}`?"));
     }
 }

@@ -1,6 +1,6 @@
 //! A device tree for the kernel's `panel-lvds` driver, which takes exactly one mode.
 
-use super::{Exported, Subject, remarks_on};
+use super::subject::{Exported, Subject, remarks_on};
 use paneld_model::Mode;
 
 /// Linux 6.12 knows no mapping of more bits.

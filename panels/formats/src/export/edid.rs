@@ -1,6 +1,6 @@
 //! One block of EDID 1.4: three detailed timings and a name.
 
-use super::{Exported, Subject, remarks_on};
+use super::subject::{Exported, Subject, remarks_on};
 use paneld_model::board::Options;
 use paneld_model::solver::Solution;
 use paneld_model::spec::Colours;

@@ -3,11 +3,13 @@
 mod dts;
 mod edid;
 mod modeline;
+mod subject;
 
 use paneld_model::board::Options;
 use paneld_model::solver::{DriverLimits, Solution, Solver};
-use paneld_model::spec::DataMapping;
 use paneld_model::{Board, Diagnostic, Panel, RateRequest};
+pub use subject::Exported;
+use subject::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,22 +19,6 @@ pub enum Format {
     /// One binary block of EDID 1.4.
     Edid,
     Modeline,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Exported {
-    pub bytes: Vec<u8>,
-    /// What the format could not hold, and what a user should know about the modes.
-    pub remarks: Vec<String>,
-}
-
-/// What the writers work from.
-struct Subject<'a> {
-    panel: &'a Panel,
-    board: Option<&'a Board>,
-    /// Never empty; the preferred one first.
-    solutions: Vec<Solution>,
 }
 
 /// Writes the modes for `rates`, or the standard modes if there are none. A `board`, read with
@@ -76,25 +62,4 @@ pub fn export_within(
         Format::Edid => edid::write(&subject),
         Format::Modeline => Ok(modeline::write(&subject)),
     }
-}
-
-impl Subject<'_> {
-    /// The board's mapping, or else the first of the panel's that has at most `bits_per_colour`.
-    fn data_mapping(&self, bits_per_colour: u8) -> DataMapping {
-        let mappings = &self.panel.screen.data_mappings;
-        let fitting = mappings.iter().find(|mapping| mapping.bits_per_colour <= bits_per_colour);
-        self.board.map_or(*fitting.unwrap_or(&mappings[0]), |board| board.display.data_mapping)
-    }
-
-    fn size_mm(&self) -> Option<[u32; 2]> {
-        self.panel.screen.size_mm.map(|size| size.map(|side| side.round() as u32))
-    }
-}
-
-fn remarks_on(solution: &Solution) -> impl Iterator<Item = String> {
-    let name = solution.mode.name();
-    solution
-        .remarks
-        .iter()
-        .map(move |remark| format!("{name}: {}", paneld_model::text::printable(remark)))
 }

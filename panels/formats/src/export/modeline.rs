@@ -1,6 +1,6 @@
 //! Modelines for xorg.conf and `xrandr --newmode`.
 
-use super::{Exported, Subject, remarks_on};
+use super::subject::{Exported, Subject, remarks_on};
 
 pub(super) fn write(subject: &Subject) -> Exported {
     let sign = |positive| if positive { '+' } else { '-' };

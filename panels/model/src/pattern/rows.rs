@@ -1,30 +1,18 @@
 //! What each row of a pattern holds. Rows are compared by kind, so a run is painted only once.
 
-use super::Pattern;
-
-/// Which of red, green and blue are lit.
-type Colour = [bool; 3];
-
-const BLACK: Colour = [false; 3];
-const WHITE: Colour = [true; 3];
-const RED: Colour = [true, false, false];
-const GREEN: Colour = [false, true, false];
-const BLUE: Colour = [false, false, true];
-const CYAN: Colour = [false, true, true];
-const MAGENTA: Colour = [true, false, true];
-const YELLOW: Colour = [true, true, false];
+use super::colour::{BLACK, BLUE, CYAN, Colour, GREEN, MAGENTA, RED, WHITE, YELLOW};
 
 const BARS: [Colour; 8] = [WHITE, YELLOW, CYAN, GREEN, MAGENTA, RED, BLUE, BLACK];
-const RAMPS: [Colour; 4] = [RED, GREEN, BLUE, WHITE];
+pub(super) const RAMPS: [Colour; 4] = [RED, GREEN, BLUE, WHITE];
 const GREY_STEPS: u32 = 64;
-const MOSAIC_TILES: [u32; 2] = [8, 6];
+pub(super) const MOSAIC_TILES: [u32; 2] = [8, 6];
 /// Even, so that every line of the ports pattern meets the ports in the same way.
-const LINE_PITCH_PIXELS: u32 = 16;
+pub(super) const LINE_PITCH_PIXELS: u32 = 16;
 
 /// An F looks different under every flip and turn.
-const MARK: [&str; 6] = ["", " ####", " #", " ###", " #", " #"];
+pub(super) const MARK: [&str; 6] = ["", " ####", " #", " ###", " #", " #"];
 const MARK_CELLS_PER_SIDE: u32 = 24;
-const WARNING: [&str; 7] = [
+pub(super) const WARNING: [&str; 7] = [
     "",
     "  ###   ##  ###   ",
     "  #  # #  # #  #  ",
@@ -57,36 +45,6 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn row(self, pattern: Pattern, y: u32) -> Row {
-        let down = |parts| part(y, self.height, parts);
-        match pattern {
-            Pattern::Black => Row::Solid(BLACK),
-            Pattern::White => Row::Solid(WHITE),
-            Pattern::Red => Row::Solid(RED),
-            Pattern::Green => Row::Solid(GREEN),
-            Pattern::Blue => Row::Solid(BLUE),
-            Pattern::Cyan => Row::Solid(CYAN),
-            Pattern::Magenta => Row::Solid(MAGENTA),
-            Pattern::Yellow => Row::Solid(YELLOW),
-            Pattern::Bars => Row::Bars,
-            Pattern::GreyRamp => Row::Ramp(WHITE),
-            Pattern::ColourRamps => Row::Ramp(RAMPS[down(RAMPS.len() as u32) as usize]),
-            Pattern::GreySteps => Row::Steps,
-            Pattern::Stripes => Row::Columns(&[WHITE, BLACK]),
-            Pattern::RgbStripes => Row::Columns(&[RED, GREEN, BLUE]),
-            Pattern::Mosaic => Row::Tiles { starts_white: down(MOSAIC_TILES[1]) % 2 == 0 },
-            Pattern::Border if y == 0 || y + 1 == self.height => Row::Solid(WHITE),
-            Pattern::Border => {
-                Row::Framed { mark: MARK.get((y / self.mark_cell()) as usize).unwrap_or(&"") }
-            }
-            Pattern::Mapping => WARNING
-                .get(down(WARNING.len() as u32 + 3) as usize)
-                .map_or(Row::Ramp(WHITE), |word| Row::Hidden { word }),
-            Pattern::Ports if down(2) == 0 => Row::Pairs,
-            Pattern::Ports => Row::Diagonals { phase: y % LINE_PITCH_PIXELS },
-        }
-    }
-
     pub fn pixel(self, row: Row, x: u32) -> [u16; 3] {
         let across = |parts| part(x, self.width, parts);
         let lit = |colour: Colour, level: u16| colour.map(|on| if on { level } else { 0 });
@@ -120,13 +78,13 @@ impl Canvas {
         (part(x, self.width, steps) * u32::from(self.full) / (steps - 1).max(1)) as u16
     }
 
-    fn mark_cell(self) -> u32 {
+    pub fn mark_cell(self) -> u32 {
         (self.width.min(self.height) / MARK_CELLS_PER_SIDE).max(2)
     }
 }
 
 /// Which of `parts` even parts of `length` holds `position`.
-fn part(position: u32, length: u32, parts: u32) -> u32 {
+pub(super) fn part(position: u32, length: u32, parts: u32) -> u32 {
     (u64::from(position) * u64::from(parts) / u64::from(length)) as u32
 }
 
