@@ -110,6 +110,12 @@ impl Engine {
         }
         self.end_deep_dimming();
         self.close_deep_spell(now);
+        if let Some(status) = self.board.panel.backlight.status.as_ref() {
+            self.memory.lamps.dark_until = now + status.restrike_ms.shortest();
+            if !self.memory.lamps.abnormal {
+                self.memory.lamps.dark_until = Duration::ZERO;
+            }
+        }
         if std::mem::take(&mut self.memory.lamps.needs_restrike)
             && let Some(status) = &self.board.panel.backlight.status
         {
@@ -132,6 +138,13 @@ impl Engine {
             && now >= lamps.status_since.max(backlight.since) + HEALTHY_AFTER
         {
             lamps.failures = 0;
+        }
+        if let Some(status) = self.board.panel.backlight.status.as_ref()
+            && abnormal
+            && !backlight.on
+            && now <= backlight.since
+        {
+            lamps.dark_until = now + status.restrike_ms.shortest();
         }
         (lamps.abnormal, lamps.status_since) = (abnormal, now);
     }

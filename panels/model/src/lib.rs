@@ -12,6 +12,8 @@ pub mod mode;
 pub mod pattern;
 pub mod rate;
 pub mod schedule;
+pub mod sequence;
+pub mod sequencer;
 pub mod solver;
 pub mod spec;
 mod table;

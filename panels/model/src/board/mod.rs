@@ -3,6 +3,7 @@
 mod backlight;
 mod display;
 mod link;
+mod movers;
 mod options;
 mod power;
 mod sensor;
@@ -15,6 +16,7 @@ use toml::de::DeTable;
 pub use backlight::{Backlight, MAX_FADE_MS, Output};
 pub use display::{Buffers, Display};
 pub use link::Link;
+pub use movers::{Mover, Movers};
 pub use options::{Offer, OptionError, Options};
 pub use power::Power;
 pub use sensor::{Sensor, SensorSource};
@@ -31,6 +33,7 @@ pub struct Board {
     pub power: Power,
     pub wiring: Wiring,
     pub backlight: Backlight,
+    pub movers: Movers,
     pub sensor: Option<Sensor>,
     /// Doubts that do not stop the panel, such as a figure outside an assumed limit.
     pub warnings: Vec<Diagnostic>,
@@ -78,11 +81,19 @@ impl Board {
         let wiring = Wiring::read(&pins, &panel)?;
         let display_table = top.section("display", &empty)?;
         let display = Display::read(display_table.clone(), &panel, &wiring)?;
-        let power = Power::read(top.section("power", &empty)?, &panel, &mut warnings)?;
+        let power_table = top.section("power", &empty)?;
+        let power = Power::read(power_table.clone(), &pins, &panel, &mut warnings)?;
         let backlight = Backlight::read(top.section("backlight", &empty)?, &panel, &mut warnings)?;
         if wiring.backlight.is_none() && !matches!(backlight.output, Some(Output::Class(_))) {
             return Err(pins.error("BLON is not wired; add it to [pins], or name a [backlight] device that switches the lamps"));
         }
+        let parts = movers::Parts {
+            wiring: &wiring,
+            dimmer: backlight.output.as_ref(),
+            ramps: &power.ramps,
+            link_lead: display.link_lead,
+        };
+        let movers = Movers::new(&panel, parts, [&pins, &power_table], &mut warnings)?;
         let sensor = top.maybe("sensor", |field| Sensor::read(field.table()?, &panel))?;
         let board = Self {
             panel,
@@ -90,6 +101,7 @@ impl Board {
             power,
             wiring,
             backlight,
+            movers,
             sensor,
             warnings,
             contradictions: Vec::new(),

@@ -1,8 +1,12 @@
 //! The `[pins]` table: which GPIO line each of the panel's pins hangs on.
+//!
+//! Every signal that the panel file declares must be there, as a line or as `{ strapped = "high" }`.
+//! The latter says that the board's own hardware makes and times it.
 
 use std::fmt;
 
 use crate::diagnostic::Located;
+use crate::sequence::Signal;
 use crate::spec::{LEVELS, SUPPLY_PINS};
 use crate::table::{Field, Result, Table};
 use crate::text::{quoted, same_name, suggest};
@@ -19,6 +23,8 @@ pub struct Wiring {
     pub status: Option<Line>,
     /// One for each of the panel's option pins, in their order.
     pub pins: Vec<Wire>,
+    /// One for each signal that the panel declares, in their order; `None` where it is strapped.
+    pub declared: Vec<Option<Line>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -62,20 +68,25 @@ impl Wiring {
     pub(super) fn read(table: &Table, panel: &Panel) -> Result<Self> {
         check_names(table, panel)?;
         let line = |pin: &str| table.maybe(pin, |field| read_line(field, pin, false));
-        let mut pins = Vec::new();
-        for pin in &panel.pins {
-            let Some(field) = table.get(&pin.name) else {
-                pins.push(Wire::Unwired);
-                continue;
-            };
-            let strap = field.table().ok().filter(|inline| inline.get("strapped").is_some());
-            pins.push(match strap {
-                Some(strap) => Wire::Strapped {
-                    high: strap.only(&[&["strapped"]])?.need("strapped")?.choice(&LEVELS)?,
-                },
-                None => Wire::Line(read_line(&field, &pin.name, pin.open_drain)?),
-            });
-        }
+        let wire = |name: &str, open_drain| {
+            let read = |field: &Field| read_wire(field, name, open_drain);
+            Ok(table.maybe(name, read)?.unwrap_or(Wire::Unwired))
+        };
+        let pins =
+            panel.pins.iter().map(|pin| wire(&pin.name, pin.open_drain)).collect::<Result<_>>()?;
+        let declared = panel.graph.declared().iter().map(|signal| {
+            let (name, id) = (&signal.name, &panel.id);
+            match wire(name, false)? {
+                Wire::Line(line) => Ok(Some(line)),
+                Wire::Strapped { high: true } => Ok(None),
+                Wire::Strapped { high: false } => Err(table.error_at(name, format!(
+                    "{id} cannot run with {name} off; \"high\" is the level at which it runs"
+                ))),
+                Wire::Unwired => Err(table.error(format!(
+                    "{name} is not wired, and {id} needs it; add a line like {name} = \"PANEL_{name}\" to [pins], or {name} = {{ strapped = \"high\" }} if the board times it by itself"
+                ))),
+            }
+        });
         let no_vcc =
             || table.error("VCC is not wired; add a line like VCC = \"PANEL_VCC\" to [pins]");
         let wiring = Self {
@@ -85,6 +96,7 @@ impl Wiring {
             power_good: line("POWER_GOOD")?,
             status: panel.backlight.status.as_ref().map_or(Ok(None), |status| line(&status.pin))?,
             pins,
+            declared: declared.collect::<Result<_>>()?,
         };
 
         let lines: Vec<&Line> = wiring.lines().collect();
@@ -102,7 +114,22 @@ impl Wiring {
     pub fn lines(&self) -> impl Iterator<Item = &Line> {
         let others = [&self.vbl, &self.backlight, &self.power_good, &self.status];
         let options = self.option_lines().map(|(_, line)| line);
-        std::iter::once(&self.vcc).chain(others.into_iter().flatten()).chain(options)
+        let others = others.into_iter().chain(&self.declared).flatten();
+        std::iter::once(&self.vcc).chain(others).chain(options)
+    }
+
+    /// The line that carries `signal`, if there is one.
+    pub fn line(&self, signal: Signal) -> Option<&Line> {
+        match signal {
+            Signal::Vcc => Some(&self.vcc),
+            Signal::Vbl => self.vbl.as_ref(),
+            Signal::Backlight => self.backlight.as_ref(),
+            Signal::PowerGood => self.power_good.as_ref(),
+            Signal::Status => self.status.as_ref(),
+            Signal::Declared(index) => self.declared.get(index)?.as_ref(),
+            Signal::Pin(pin) => self.option_lines().find(|it| it.0 == pin).map(|(_, line)| line),
+            Signal::Video | Signal::Pwm => None,
+        }
     }
 
     /// The wired option pins, each with its index in `Panel::pins`.
@@ -133,6 +160,15 @@ fn check_names(table: &Table, panel: &Panel) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn read_wire(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Wire> {
+    Ok(match field.table().ok().filter(|inline| inline.get("strapped").is_some()) {
+        Some(strap) => Wire::Strapped {
+            high: strap.only(&[&["strapped"]])?.need("strapped")?.choice(&LEVELS)?,
+        },
+        None => Wire::Line(read_line(field, pin, pin_is_open_drain)?),
+    })
 }
 
 fn read_line(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Line> {

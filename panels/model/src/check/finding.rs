@@ -3,8 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::sequence::{Need, Signal};
 use crate::text::figure;
-use crate::{Grade, Limit, Span};
+use crate::{Grade, Limit, Panel, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -26,14 +27,43 @@ pub enum Rule {
     DeepDuration,
     DeepRecovery,
     Restrike,
+    /// A window that has no short key, by its index in `Graph::windows`.
+    Window(usize),
+    /// The first signal is on only while the second is. See [`Rule::of_need`].
+    Needs(Signal, Signal),
+    /// The first signal is off before the second goes off.
+    OffBefore(Signal, Signal),
 }
 
 impl Rule {
+    /// The rule under which the window with this index in `Graph::windows` is judged.
+    pub fn of_window(panel: &Panel, index: usize) -> Self {
+        let span = panel.graph.windows().get(index).and_then(|window| window.span);
+        span.map_or(Self::Window(index), Self::Span)
+    }
+
+    pub fn of_need(Need { load, supply }: Need) -> Self {
+        match (load, supply) {
+            (Signal::Video, Signal::Vcc) => Self::VideoNeedsVcc,
+            (Signal::Backlight, Signal::Video) => Self::BacklightNeedsVideo,
+            (Signal::Backlight, Signal::Vcc) => Self::BacklightNeedsVcc,
+            (Signal::Backlight, Signal::Vbl) => Self::BacklightNeedsVbl,
+            _ => Self::Needs(load, supply),
+        }
+    }
+
     /// Its name for people.
-    pub fn label(self, panel: &crate::Panel) -> String {
-        let pin = |index| super::Signal::Pin(index).name(panel);
+    pub fn label(self, panel: &Panel) -> String {
+        let (pin, word) = (|index| Signal::Pin(index).name(panel), |it| panel.graph.word(it));
         match self {
             Self::Span(span) => span.label(),
+            Self::Window(index) => panel.graph.windows().get(index).map_or("?", |it| &it.label),
+            Self::Needs(load, supply) => {
+                return format!("no {} without {}", word(load), word(supply));
+            }
+            Self::OffBefore(first, second) => {
+                return format!("{} goes off before {}", word(first), word(second));
+            }
             Self::VideoGap => "video off -> video on, VCC up",
             Self::VideoNeedsVcc => "no video without VCC",
             Self::BacklightNeedsVideo => "no backlight without video",
@@ -112,26 +142,34 @@ impl fmt::Display for Finding {
     }
 }
 
-impl super::Checker {
-    pub(super) fn measure(&mut self, at: Duration, rule: Rule, value: f64, limit: Limit) {
+/// Where the judges of the checker put what they find.
+pub(super) struct Findings<'a> {
+    pub panel: &'a Panel,
+    pub list: &'a mut Vec<Finding>,
+}
+
+impl Findings<'_> {
+    pub fn measure(&mut self, at: Duration, rule: Rule, value: f64, limit: &Limit) {
         let verdict = match limit.holds(value) {
             true => Verdict::Kept,
             false if value > limit.highest() => Verdict::AboveMaximum,
             false => Verdict::BelowMinimum,
         };
-        let label = rule.label(&self.panel);
-        self.findings.push(Finding { at, rule, label, verdict, measured: Some((value, limit)) });
+        let (label, measured) = (rule.label(self.panel), Some((value, limit.clone())));
+        self.list.push(Finding { at, rule, label, verdict, measured });
     }
 
-    pub(super) fn out_of_order(&mut self, at: Duration, rule: Rule) {
-        let label = rule.label(&self.panel);
-        self.findings.push(Finding {
-            at,
-            rule,
-            label,
-            verdict: Verdict::OutOfOrder,
-            measured: None,
-        });
+    pub fn forbid(&mut self, happened: bool, at: Duration, rule: Rule) {
+        if happened {
+            let label = rule.label(self.panel);
+            self.list.push(Finding {
+                at,
+                rule,
+                label,
+                verdict: Verdict::OutOfOrder,
+                measured: None,
+            });
+        }
     }
 }
 

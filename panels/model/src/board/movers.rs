@@ -1,0 +1,121 @@
+//! Who moves each signal of the panel's graph on this board, and what that leaves paneld to keep.
+
+use std::time::Duration;
+
+use super::backlight::Output;
+use super::wiring::Wiring;
+use crate::limit::in_milliseconds;
+use crate::sequence::{Constraints, Edge, Ramps, Setup, Signal, SignalSet};
+use crate::table::{Result, Table};
+use crate::text::figure;
+use crate::{Diagnostic, Panel};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mover {
+    /// A GPIO line of ours.
+    Line,
+    /// The display driver, when paneld asks for a modeset.
+    Modeset,
+    /// The PWM channel or the backlight device.
+    Dimmer,
+    /// The backlight device, together with BLON. paneld only chooses the duty beforehand.
+    WithBacklight,
+    /// It is always on, or the board's own hardware times it.
+    Nobody,
+}
+
+#[derive(Clone, Debug)]
+pub struct Movers {
+    movers: Vec<(Signal, Mover)>,
+    pub(crate) constraints: Constraints,
+}
+
+/// What the other tables of a board file have said.
+pub(super) struct Parts<'a> {
+    pub wiring: &'a Wiring,
+    pub dimmer: Option<&'a Output>,
+    pub ramps: &'a Ramps,
+    pub link_lead: Duration,
+}
+
+impl Movers {
+    /// `pins` and `power` are the tables at which a complaint points.
+    pub(super) fn new(
+        panel: &Panel,
+        parts: Parts,
+        [pins, power]: [&Table; 2],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
+        let graph = &panel.graph;
+        let movers: Vec<_> = graph.signals().iter().map(|&it| (it, mover_of(it, &parts))).collect();
+        let all_but = |excepted: &[Mover]| -> SignalSet {
+            movers.iter().filter(|(_, mover)| !excepted.contains(mover)).map(|it| it.0).collect()
+        };
+        let mut setup = Setup {
+            moved: all_but(&[Mover::Nobody]),
+            timed: all_but(&[Mover::Nobody, Mover::WithBacklight]),
+            ramps: parts.ramps.clone(),
+            link_lead: parts.link_lead,
+        };
+        if !setup.moved.contains(Signal::Vbl) {
+            // An inverter's supply that paneld does not switch is there all the time.
+            for on in [true, false] {
+                setup.ramps.set(Edge { signal: Signal::Vbl, on }, Duration::ZERO);
+            }
+        }
+        for &(signal, mover) in movers.iter().filter(|(signal, _)| graph.has_window_at(*signal)) {
+            let name = graph.name(signal);
+            let cause = match (signal, mover) {
+                (Signal::Declared(_), Mover::Nobody) => format!("{name} is strapped"),
+                (_, Mover::WithBacklight) => {
+                    "the backlight device moves PWM and BLON together".into()
+                }
+                _ => continue,
+            };
+            let windows = graph.windows().iter().filter(|window| window.names(signal));
+            let labels: Vec<&str> = windows.map(|window| window.label.as_str()).collect();
+            let message = format!("{cause}, so the board itself must keep {}", labels.join("; "));
+            warnings.push(pins.error_at(name, message));
+        }
+        let constraints = graph.constraints(&setup).map_err(|contradiction| {
+            power.error(format!("{}; {}", contradiction.message, describe_rails(panel, &setup)))
+        })?;
+        Ok(Self { movers, constraints })
+    }
+
+    pub fn of(&self, signal: Signal) -> Mover {
+        self.movers.iter().find(|(known, _)| *known == signal).map_or(Mover::Nobody, |it| it.1)
+    }
+
+    /// The signals that paneld moves, each after all that it needs.
+    pub fn moved(&self) -> impl DoubleEndedIterator<Item = Signal> {
+        self.movers.iter().filter(|(_, mover)| *mover != Mover::Nobody).map(|(signal, _)| *signal)
+    }
+}
+
+fn mover_of(signal: Signal, parts: &Parts) -> Mover {
+    let has_line = |signal| parts.wiring.line(signal).is_some();
+    match signal {
+        _ if has_line(signal) => Mover::Line,
+        Signal::Video => Mover::Modeset,
+        Signal::Backlight => Mover::Dimmer,
+        Signal::Pwm if parts.dimmer.is_none() => Mover::Nobody,
+        Signal::Pwm if has_line(Signal::Backlight) => Mover::Dimmer,
+        Signal::Pwm => Mover::WithBacklight,
+        _ => Mover::Nobody,
+    }
+}
+
+/// The panel file alone can be kept, so the rails are what makes the difference.
+fn describe_rails(panel: &Panel, setup: &Setup) -> String {
+    let describe = |signal| {
+        let ms = |on| figure(in_milliseconds(setup.ramps.of(Edge { signal, on })));
+        format!("{} {} and {} ms", panel.graph.name(signal), ms(true), ms(false))
+    };
+    let rails = setup.moved.iter().filter(|signal| panel.graph.is_rail(*signal));
+    format!(
+        "the rails' rise and fall times count too, and [power] has or implies {}",
+        rails.map(describe).collect::<Vec<_>>().join(", ")
+    )
+}

@@ -1,0 +1,200 @@
+//! The one owner of the facts. Everything that is believed of the panel's inputs goes through it.
+
+use std::time::Duration;
+
+use super::facts::{Facts, Level};
+use super::goal::{Goal, Plan, Scanout, Step};
+use super::planner::Planner;
+use super::rules::Rules;
+use crate::sequence::{Signal, SignalSet};
+use crate::spec::PinLevels;
+use crate::{Board, Mode};
+
+#[derive(Clone, Debug)]
+pub struct Sequencer {
+    rules: Rules,
+    facts: Facts,
+}
+
+impl Sequencer {
+    /// For a panel that has been off since the clock began.
+    pub fn new(board: &Board) -> Self {
+        Self::resume(board, Facts::default())
+    }
+
+    /// Goes on from the facts of an earlier sequencer.
+    pub fn resume(board: &Board, facts: Facts) -> Self {
+        Self { rules: Rules::new(board), facts }
+    }
+
+    pub(crate) fn with_facts(&self, facts: Facts) -> Self {
+        Self { rules: self.rules.clone(), facts }
+    }
+
+    /// For a caller that drives the dimming signal by itself.
+    pub(crate) fn without_pwm(mut self) -> Self {
+        let links = &mut self.rules.links;
+        for list in [&mut links.up, &mut links.down] {
+            list.retain(|link| link.from != Signal::Pwm && link.to != Signal::Pwm);
+        }
+        links.light.set(Signal::Pwm, false);
+        self
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
+    pub fn plan(&self, goal: &Goal, now: Duration) -> Plan {
+        Planner { rules: &self.rules, facts: &self.facts, goal, now }.plan()
+    }
+
+    /// Notes that `step` had surely happened by `at`.
+    pub fn apply(&mut self, step: Step, at: Duration) {
+        let (rules, facts, (signal, on)) = (&self.rules, &mut self.facts, step.moves());
+        if let Signal::Pin(pin) = signal {
+            facts.pins.set(pin, on);
+            if rules.pins.contains(&(pin, true)) {
+                facts.picture_since = facts.picture_since.max(at);
+            }
+            return;
+        }
+        if let Step::Show(scanout) = step {
+            if facts.is_on(signal) {
+                facts.levels[signal].off_at = at;
+            }
+            (facts.scanout, facts.must_restart_video) = (scanout, false);
+        }
+        let level = &mut facts.levels[signal];
+        *level =
+            if on { Level { on, on_at: at, ..*level } } else { Level { on, off_at: at, ..*level } };
+        facts.must_lower.set(signal, false);
+        if on && rules.links.with_supplies(SignalSet::of(Signal::Video)).contains(signal) {
+            facts.picture_since = facts.picture_since.max(at + rules.rise_time(signal));
+            // Only another program's video, which needs its supplies, raises one on the way down.
+            facts.must_cycle &= signal == Signal::Video;
+        } else if !on {
+            facts.must_cycle |= rules.starts_power_down.contains(signal);
+            facts.must_cycle &= !facts.on_among(rules.links.power).is_empty();
+        }
+    }
+
+    /// Takes on levels whose history is unknown. Each counts as just reached, which keeps every minimum.
+    pub fn adopt(&mut self, levels: &[(Signal, bool)], scanout: Scanout, now: Duration) {
+        self.facts = Facts { scanout, picture_since: now, ..Facts::default() };
+        for &(signal, on) in levels {
+            match signal {
+                Signal::Pin(pin) => self.facts.pins.set(pin, on),
+                _ => self.facts.levels[signal] = Level { on, on_at: now, off_at: now },
+            }
+        }
+    }
+
+    /// Notes that whatever is off has been so since `at`, or longer.
+    pub fn date_off_levels(&mut self, at: Duration) {
+        for signal in (self.rules.all() - self.facts.on_among(self.rules.all())).iter() {
+            self.facts.levels[signal] = Level { on: false, on_at: at, off_at: at };
+        }
+    }
+
+    /// Has everything go off before anything goes on again.
+    pub fn demand_power_cycle(&mut self) {
+        self.facts.must_cycle = self.is_powered();
+    }
+
+    /// Has the video started anew, in the dark, though it carries the right mode.
+    pub fn demand_modeset(&mut self) {
+        self.facts.must_restart_video = true;
+    }
+
+    /// Someone else has stopped the video. Unlike our own stop, this begins no power-down.
+    pub fn note_video_lost(&mut self, at: Duration) {
+        let video = &mut self.facts.levels[Signal::Video];
+        (video.on, video.off_at) = (false, at);
+        let loads = self.facts.on_among(self.rules.video_and_loads);
+        self.facts.must_lower = self.facts.must_lower | loads;
+    }
+
+    /// Someone else has started the video, or it has turned out to start only now.
+    pub fn note_video_running(&mut self, mode: Mode, at: Duration) {
+        let video = &mut self.facts.levels[Signal::Video];
+        (video.on, video.on_at, self.facts.scanout.mode) = (true, at, mode);
+        self.facts.picture_since = self.facts.picture_since.max(at);
+    }
+
+    /// The running video has turned out to carry this.
+    pub fn correct_scanout(&mut self, scanout: Scanout) {
+        (self.facts.scanout, self.facts.must_restart_video) = (scanout, false);
+    }
+
+    /// Whether the way to the goal leads through everything being off.
+    pub fn is_going_down(&self, goal: &Goal) -> bool {
+        self.rules.is_going_down(&self.facts, goal)
+    }
+
+    /// Whether anything is on that stays on through `backlight off`.
+    pub fn is_powered(&self) -> bool {
+        !self.facts.on_among(self.rules.links.power).is_empty()
+    }
+
+    pub fn is_down(&self) -> bool {
+        self.facts.on_among(self.rules.all()).is_empty() && self.facts.pins == PinLevels::default()
+    }
+
+    /// Powered, with the wanted mode and pins; lit or not.
+    pub fn shows_picture(&self, goal: &Goal) -> bool {
+        let (rules, facts) = (&self.rules, &self.facts);
+        facts.on_among(rules.links.power) == rules.links.power
+            && rules.video_is_right(facts, goal)
+            && rules.wrong_pins(facts, goal.pins).next().is_none()
+            && !self.is_going_down(goal)
+    }
+
+    /// In the dark, an inverter's supply may still be waiting for its turn to go off.
+    pub fn has_reached(&self, goal: &Goal) -> bool {
+        let light = self.rules.links.light;
+        let is_lit = self.facts.on_among(light) == light && self.facts.must_lower.is_empty();
+        match (goal.power, goal.light) {
+            (false, _) => self.is_down(),
+            (true, true) => self.shows_picture(goal) && is_lit,
+            (true, false) => self.shows_picture(goal) && !self.facts.is_on(Signal::Backlight),
+        }
+    }
+
+    /// Whether `load` is on only while `supply` is.
+    pub fn needs(&self, load: Signal, supply: Signal) -> bool {
+        self.rules.links.with_supplies(SignalSet::of(load)).contains(supply)
+    }
+
+    /// When a rail that is on has risen, going by its rise time.
+    pub fn risen_at(&self, rail: Signal) -> Duration {
+        self.facts.levels[rail].on_at + self.rules.rise_time(rail)
+    }
+
+    /// When every off time is over.
+    pub fn rested_at(&self) -> Duration {
+        let ends = self.rules.order.iter().map(|signal| self.rules.rested_at(&self.facts, *signal));
+        ends.max().unwrap_or_default()
+    }
+
+    /// The longest that any signal must stay off.
+    pub fn longest_rest(&self) -> Duration {
+        let waits = self.rules.links.off_to_on.iter().chain(&self.rules.links.down);
+        waits.map(|link| link.least).max().unwrap_or_default()
+    }
+
+    /// While the panel is powered and has no video, a maximum may be running. Then this is the time
+    /// of the last step.
+    pub fn in_transit_since(&self) -> Option<Duration> {
+        let steps = self.rules.links.power.iter().map(|signal| self.facts.levels[signal].since());
+        steps.max().filter(|_| self.is_powered() && !self.facts.is_on(Signal::Video))
+    }
+
+    /// How long a power-down may be put off after the video has stopped. `None` for any time.
+    pub fn room_after_video(&self) -> Option<Duration> {
+        let links = &self.rules.links;
+        let maximums = links.down.iter().filter(|link| link.from == Signal::Video);
+        let least = |to| links.least_between(Signal::Video, to, false);
+        maximums.filter_map(|link| Some(link.most?.saturating_sub(least(link.to)))).min()
+    }
+}

@@ -1,0 +1,107 @@
+//! All that the sequencer needs to know of a board, worked out once.
+
+use std::time::Duration;
+
+use super::facts::Facts;
+use super::goal::Goal;
+use crate::Board;
+use crate::sequence::{Constraints, Edge, Ramps, Signal, SignalSet};
+use crate::spec::PinLevels;
+
+#[derive(Clone, Debug)]
+pub(super) struct Rules {
+    pub links: Constraints,
+    pub ramps: Ramps,
+    pub link_lead: Duration,
+    /// The signals that paneld moves, each after all that it needs.
+    pub order: Vec<Signal>,
+    pub rails: SignalSet,
+    /// The video, and all that goes off before it.
+    pub video_and_loads: SignalSet,
+    /// Once one of these has gone off, the panel expects the rest to follow.
+    pub starts_power_down: SignalSet,
+    cycles_for_mode: bool,
+    /// From a change of the picture to the light, and from the dark to the next change.
+    pub picture_to_light: Duration,
+    pub dark_to_picture: Duration,
+    /// Each wired option pin's index, and whether it may change only in the dark.
+    pub pins: Vec<(usize, bool)>,
+}
+
+impl Rules {
+    pub fn new(board: &Board) -> Self {
+        let (links, video) = (board.movers.constraints.clone(), SignalSet::of(Signal::Video));
+        let video_and_loads = links.with_loads(video);
+        let loads = (video_and_loads - video) & links.power;
+        // A load with a maximum to its supply's fall cannot sit out a mode change.
+        let hurried = links.down.iter().filter(|link| link.most.is_some()).map(|link| link.from);
+        let hurried_loads = loads & hurried.collect();
+        // A modeset stops the video for a time that nobody controls.
+        let needs_long_gap = links.off_to_on.iter().any(|link| {
+            link.from == Signal::Video && link.to == Signal::Video && !link.least.is_zero()
+        });
+        let pins =
+            board.wiring.option_lines().map(|(pin, _)| (pin, !board.panel.pins[pin].while_lit));
+        Self {
+            ramps: board.power.ramps.clone(),
+            link_lead: board.display.link_lead,
+            order: board.movers.moved().collect(),
+            rails: board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect(),
+            video_and_loads,
+            starts_power_down: (links.power - loads) | hurried_loads,
+            cycles_for_mode: board.display.power_cycle_on_mode_change
+                || needs_long_gap
+                || !hurried_loads.is_empty(),
+            picture_to_light: links.least_between(Signal::Video, Signal::Backlight, true),
+            dark_to_picture: links.least_between(Signal::Backlight, Signal::Video, false),
+            pins: pins.collect(),
+            links,
+        }
+    }
+
+    pub fn all(&self) -> SignalSet {
+        self.links.power | self.links.light
+    }
+
+    pub fn rise_time(&self, signal: Signal) -> Duration {
+        self.ramps.of(Edge { signal, on: true })
+    }
+
+    /// The wired pins that are not as `wanted`, each with whether it may change only in the dark.
+    pub fn wrong_pins(
+        &self,
+        facts: &Facts,
+        wanted: PinLevels,
+    ) -> impl Iterator<Item = (usize, bool)> {
+        let present = facts.pins;
+        self.pins.iter().copied().filter(move |(pin, _)| present.get(*pin) != wanted.get(*pin))
+    }
+
+    pub fn video_is_right(&self, facts: &Facts, goal: &Goal) -> bool {
+        facts.is_on(Signal::Video) && facts.scanout == goal.scanout && !facts.must_restart_video
+    }
+
+    /// Whether the way to the goal leads through everything being off.
+    pub fn is_going_down(&self, facts: &Facts, goal: &Goal) -> bool {
+        // A signal without its supply feeds the panel through its inputs.
+        let lacks_supply = self.links.up.iter().any(|link| {
+            self.links.power.contains(link.to)
+                && !self.video_and_loads.contains(link.from)
+                && facts.is_on(link.to)
+                && !facts.is_on(link.from)
+        });
+        let pin_is_high = self.wrong_pins(facts, PinLevels::default()).next().is_some();
+        let changes_mode = facts.is_on(Signal::Video) && !self.video_is_right(facts, goal);
+        !goal.power
+            || facts.must_cycle
+            || lacks_supply
+            || (pin_is_high && !facts.is_on(Signal::Vcc))
+            || (self.cycles_for_mode && changes_mode)
+    }
+
+    /// When off times allow `signal` to rise.
+    pub fn rested_at(&self, facts: &Facts, signal: Signal) -> Duration {
+        let waits = self.links.off_to_on.iter().filter(|link| link.to == signal);
+        waits.map(|link| facts.levels[link.from].off_at + link.least).max().unwrap_or_default()
+    }
+}
