@@ -10,6 +10,7 @@ use paneld_panels::export::{self, Format};
 use paneld_panels::solver::DriverLimits;
 use serde_json::json;
 
+use crate::check::warn_of_slips;
 use crate::import::Destination;
 use crate::output::Output;
 use crate::panel_argument::panel_and_board;
@@ -35,7 +36,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatName {
-    /// Device tree source for the panel-lvds driver, with one mode
+    /// Device tree source for the panel-lvds or panel-dpi driver, with one mode
     Dts,
     /// A binary EDID with up to three modes
     Edid,
@@ -45,6 +46,7 @@ enum FormatName {
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
+    warn_of_slips(&panel);
     let format = match args.format {
         FormatName::Dts => Format::Dts,
         FormatName::Edid => Format::Edid,

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use paneld_panels::board::Options;
-use paneld_panels::solver::{Solution, Solver};
+use paneld_panels::mode::distinct_names;
+use paneld_panels::solver::{DriverLimits, Solution, Solver};
 use paneld_panels::text::{figure, printable};
 use paneld_panels::{Panel, Rate, RateRequest, content};
 use serde_json::{Value, json};
 
+use crate::check::warn_of_slips;
 use crate::output::{Output, columns, row};
 use crate::panel_argument::panel_and_board;
 
@@ -29,9 +31,11 @@ pub struct Args {
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
-    let solver = board
-        .as_ref()
-        .map_or_else(|| Solver::new(&panel), |board| board.solver(&Options::default()));
+    warn_of_slips(&panel);
+    let solver = board.as_ref().map_or_else(
+        || Solver::with_open_pins(&panel, &DriverLimits::default()),
+        |board| board.solver(&Options::default()),
+    );
 
     let mut cadence = None;
     let solutions = match (args.rate, args.content) {
@@ -56,13 +60,17 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     })
 }
 
+fn named(solutions: &[Solution]) -> impl Iterator<Item = (String, &Solution)> {
+    distinct_names(solutions.iter().map(|solution| &solution.mode)).into_iter().zip(solutions)
+}
+
 /// One object for each mode, as `modes --json` and `import --json` print them.
 pub fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
     let ports = panel.screen.ports;
-    let object = |solution: &Solution| {
+    let object = |(name, solution): (String, &Solution)| {
         let mode = &solution.mode;
         json!({
-            "name": mode.name(), "clock_khz": mode.clock_khz,
+            "name": name, "clock_khz": mode.clock_khz,
             "hdisplay": mode.hdisplay, "hsync_start": mode.hsync_start,
             "hsync_end": mode.hsync_end, "htotal": mode.htotal,
             "vdisplay": mode.vdisplay, "vsync_start": mode.vsync_start,
@@ -75,7 +83,7 @@ pub fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
             "band": panel.timing.bands[solution.band].name, "notes": solution.remarks,
         })
     };
-    solutions.iter().map(object).collect()
+    named(solutions).map(object).collect()
 }
 
 /// The modes as a table, with their remarks below it.
@@ -84,11 +92,11 @@ pub fn as_table(panel: &Panel, solutions: &[Solution]) -> String {
     let mut rows =
         vec![row!["mode", "Hz", "error", "clock kHz", "horizontal", "vertical", "per port"]];
     let mut notes = String::new();
-    for solution in solutions {
+    for (name, solution) in named(solutions) {
         let mode = &solution.mode;
         let port_mhz = figure(f64::from(mode.clock_khz) / 1e3 / f64::from(ports));
         rows.push(row![
-            mode.name(),
+            name,
             format!("{:.4}", mode.refresh_hz()),
             format!("{} ppm", figure((solution.error_ppm() * 10.0).round() / 10.0)),
             mode.clock_khz,
@@ -97,7 +105,7 @@ pub fn as_table(panel: &Panel, solutions: &[Solution]) -> String {
             format!("{ports} x {port_mhz} MHz, htotal {}", u32::from(mode.htotal) / ports),
         ]);
         for remark in &solution.remarks {
-            notes += &format!("{}: {}\n", mode.name(), printable(remark));
+            notes += &format!("{name}: {}\n", printable(remark));
         }
     }
     columns(&rows) + &notes

@@ -94,6 +94,8 @@ impl FaultName {
             let is_six_bit = screen.data_mappings.first().is_some_and(|m| m.bits_per_colour == 6);
             if self == Self::SwappedPorts && screen.ports == 1 {
                 bail!("{} has one port, so its ports cannot be swapped", quoted(id));
+            } else if self != Self::SwappedPorts && screen.lvds_mappings().is_empty() {
+                bail!("{} takes {}, which has no data mapping", quoted(id), screen.interface);
             } else if self != Self::SwappedPorts && is_six_bit {
                 bail!("{} takes 6 bits a colour, for which there is only one mapping", quoted(id));
             }

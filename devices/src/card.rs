@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use paneld_model::spec::Interface;
 use paneld_model::text::{printable, quoted, suggest};
 use paneld_model::{Board, Diagnostic};
 
@@ -93,8 +94,10 @@ pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
     let all = cards
         .iter()
         .flat_map(|card| card.connectors.iter().map(move |connector| (card, connector)));
+    let is_edp = board.panel.screen.interface == Interface::Edp;
     let mut matches = all.clone().filter(|(_, connector)| match &display.connector {
         Some(name) => connector.name.eq_ignore_ascii_case(&name.value),
+        None if is_edp => connector.name.starts_with("eDP-"),
         None => connector.is_for_a_panel(),
     });
     let advice = |word: &str| suggest(word, all.clone().map(|(_, connector)| &connector.name));
@@ -122,7 +125,8 @@ pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
         (None, _, None) => Err(unplaced(
             true,
             format!(
-                "there is no LVDS or DPI connector; set `connector` in [display] ({})",
+                "there is no {} connector; set `connector` in [display] ({})",
+                if is_edp { "eDP" } else { "LVDS or DPI" },
                 advice("")
             ),
         )),

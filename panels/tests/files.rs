@@ -116,8 +116,10 @@ fn a_bad_board_file_is_refused_at_its_line() {
 
 #[test]
 fn a_board_outside_an_assumed_limit_is_only_warned() {
-    let text =
-        BOARD.replace("claa320wa01", "v320b1-l01").replace("vcc_rise_ms = 2", "vcc_rise_ms = 15");
+    let text = BOARD
+        .replace("claa320wa01", "v320b1-l01")
+        .replace("vcc_rise_ms = 2", "vcc_rise_ms = 15")
+        .replace("DMS", "SEL");
     let warnings: Vec<String> =
         board(&text).unwrap().warnings.iter().map(Diagnostic::one_line).collect();
     assert_eq!(

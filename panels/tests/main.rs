@@ -10,5 +10,8 @@ mod import_edid;
 mod import_lines;
 mod import_support;
 mod import_tree;
+mod interfaces;
+mod panel_text;
 mod pattern;
 mod solver;
+mod timing;

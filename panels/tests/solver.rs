@@ -162,8 +162,23 @@ fn typical_totals_stay_wherever_the_clock_can_follow() {
         [totals("v320b1-l01", "pal"), totals("claa215fa01", "ntsc"), totals("lc320wud", "pal")],
         [(1798, 795), (2120, 1130), (2200, 1350)]
     );
-    // Here the line rate's 43.2 kHz decides.
-    assert_eq!(totals("claa320wa01", "pal"), (1648, 864));
+    // Here the line rate decides. 864 lines would lie exactly on its 43.2 kHz.
+    assert_eq!(totals("claa320wa01", "pal"), (1648, 865));
+}
+
+#[test]
+fn a_standard_mode_stays_legal_on_a_crystal_that_is_a_little_off() {
+    for panel in catalog::built_in().unwrap() {
+        for solution in Solver::new(&panel).standard_modes() {
+            let (mode, band) = (solution.mode, &panel.timing.bands[solution.band]);
+            let port_mhz = f64::from(mode.clock_khz) / 1e3 / f64::from(panel.screen.ports);
+            for error in [1.0 - 100e-6, 1.0 + 100e-6] {
+                assert!(band.clock_mhz.holds(port_mhz * error), "{} {mode}", panel.id);
+                let line_khz = mode.line_rate_khz() * error;
+                assert!(band.line_rate_khz.iter().all(|row| row.holds(line_khz)), "{mode}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -150,6 +150,7 @@ fn device_tree(board: &Board, soc: &Soc) -> Vec<Finding> {
         Some(mapping) if findings.is_empty() => findings
             .push(Finding::fine(format!("the SoC sends {mapping} on {links} link(s) to {node}"))),
         Some(_) => {}
+        None if board.lvds_mapping().is_none() => {}
         None => findings.push(Finding::warning(format!(
             "the device tree gives {node} no data-mapping, so the SoC is taken to send {}; check that against the panel's driver",
             board.display.data_mapping

@@ -42,8 +42,7 @@ impl Picture {
 
 /// The band of a mode that we did not solve, or why this board cannot run it.
 pub(super) fn judge(board: &Board, mode: &Mode, options: &Options) -> Result<usize, String> {
-    let band = board.panel.judge(mode, &board.porches(options))?;
-    board.band_obstacle(band).map_or(Ok(band), Err)
+    board.judge(mode, options)
 }
 
 fn no_such_mode(reason: impl std::fmt::Display) -> Error {
@@ -227,7 +226,7 @@ impl Engine {
             OptionError::Unknown(reason) => Error::InvalidArgument(reason),
             OptionError::Unavailable(reason) => Error::NotSupported(reason),
         })?;
-        let shapes_video = |options| (board.porches(options), board.bits_per_colour(options));
+        let shapes_video = |options| (board.bands(options), board.bits_per_colour(options));
         if shapes_video(&options) == shapes_video(present) {
             self.memory.wanted.options = options;
             self.aim();

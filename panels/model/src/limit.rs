@@ -7,6 +7,9 @@ use serde::Serialize;
 
 use crate::text::figure;
 
+/// How far a clock or rate may be from a figure that has no range: the tolerance usual for video.
+pub(crate) const NOMINAL_TOLERANCE: f64 = 0.005;
+
 /// How much of a limit the datasheet's text gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -69,6 +72,30 @@ impl Limit {
             None => true,
         };
         high_enough && value - slack <= self.highest()
+    }
+
+    /// This row as a real clock can keep it. No clock is exact, so a clock or rate that is given
+    /// as one figure stands for 0.5% either way. A range stays as it is.
+    pub fn with_tolerance(&self) -> Self {
+        let Some(nominal) = self.min.filter(|_| self.min == self.max) else { return self.clone() };
+        Self {
+            min: Some(nominal * (1.0 - NOMINAL_TOLERANCE)),
+            typ: Some(nominal),
+            max: Some(nominal * (1.0 + NOMINAL_TOLERANCE)),
+            grade: Grade::Assumed,
+            ..self.clone()
+        }
+    }
+
+    /// This row with `change` applied to each of its figures.
+    pub(crate) fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        let [min, typ, max] = [self.min, self.typ, self.max].map(|value| value.map(&change));
+        Self { min, typ, max, ..self.clone() }
+    }
+
+    /// Adds a sentence to the note.
+    pub(crate) fn remark(&mut self, sentence: &str) {
+        self.note = format!("{} {sentence}", self.note).trim_start().to_owned();
     }
 
     /// The shortest legal time, for a limit in ms or s.

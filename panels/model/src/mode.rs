@@ -1,12 +1,10 @@
-//! A display mode in DRM's terms (the whole line, all ports together), and the verdict on one.
+//! A display mode in DRM's terms (the whole line, all ports together).
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::spec::{Band, Porches, Screen};
 use crate::text::figure;
-use crate::{Limit, Panel};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mode {
@@ -61,70 +59,16 @@ impl fmt::Display for Mode {
     }
 }
 
-impl Panel {
-    /// The index of the band that `mode` keeps, or the row that it breaks.
-    /// `porches` are those that the option pins ask for, if any.
-    pub fn judge(&self, mode: &Mode, porches: &Porches) -> Result<usize, String> {
-        let Screen { width, height, ports, .. } = self.screen;
-        if (u32::from(mode.hdisplay), u32::from(mode.vdisplay)) != (width, height) {
-            return Err(format!(
-                "it has {}x{} pixels, and the panel {width}x{height}",
-                mode.hdisplay, mode.vdisplay
-            ));
-        }
-        if mode.unusual_scan {
-            return Err(
-                "it is interlaced or double-scanned, and the panel is progressive".to_owned()
-            );
-        }
-        if u32::from(mode.htotal) % ports != 0 {
-            return Err(format!("htotal {} does not divide among {ports} ports", mode.htotal));
-        }
-        let mut nearest = (f64::INFINITY, String::new());
-        for (index, band) in self.timing.bands.iter().enumerate() {
-            let Some(breach) = broken_row(band, mode, ports, &porches.or(&band.porches)) else {
-                return Ok(index);
-            };
-            let distance_hz = band.frame_rate_hz.as_ref().map_or(0.0, |row| {
-                (mode.refresh_hz().clamp(row.lowest(), row.highest()) - mode.refresh_hz()).abs()
-            });
-            if distance_hz < nearest.0 {
-                nearest = (distance_hz, breach);
-            }
-        }
-        Err(nearest.1)
-    }
-
-    /// What a user should know about running at `refresh_hz` in this band.
-    pub fn remarks(&self, band: usize, refresh_hz: f64) -> Vec<String> {
-        let note =
-            self.timing.bands.get(band).map(|band| &band.note).filter(|note| !note.is_empty());
-        let cautions = self.timing.cautions.iter().filter(|caution| refresh_hz < caution.below_hz);
-        note.into_iter().chain(cautions.map(|caution| &caution.text)).cloned().collect()
-    }
-}
-
-fn broken_row(band: &Band, mode: &Mode, ports: u32, porches: &Porches) -> Option<String> {
-    let per_port = |value: f64| value / f64::from(ports);
-    let mut rows: Vec<(&str, Option<&Limit>, f64)> = vec![
-        ("frame rate", band.frame_rate_hz.as_ref(), mode.refresh_hz()),
-        ("clock per port", Some(&band.clock_mhz), per_port(f64::from(mode.clock_khz) / 1e3)),
-        ("htotal per port", Some(&band.htotal), per_port(mode.htotal.into())),
-        ("vtotal", Some(&band.vtotal), mode.vtotal.into()),
-        ("line rate", band.line_rate_khz.as_ref(), mode.line_rate_khz()),
-    ];
-    for (part, (across, down)) in
-        [("hfront", "vfront"), ("hsync", "vsync"), ("hback", "vback")].into_iter().enumerate()
+/// The modes' names, where any that would repeat an earlier one gets a number: `1920x1080@60-2`.
+pub fn distinct_names<'a>(modes: impl IntoIterator<Item = &'a Mode>) -> Vec<String> {
+    let names: Vec<String> = modes.into_iter().map(Mode::name).collect();
+    let numbered = |(index, name): (usize, &String)| match names[..index]
+        .iter()
+        .filter(|earlier| *earlier == name)
+        .count()
     {
-        rows.push((
-            across,
-            porches.horizontal[part].as_ref(),
-            per_port(mode.horizontal_porches()[part].into()),
-        ));
-        rows.push((down, porches.vertical[part].as_ref(), mode.vertical_porches()[part].into()));
-    }
-    rows.into_iter().find_map(|(name, limit, value)| {
-        let limit = limit.filter(|limit| !limit.holds(value))?;
-        Some(format!("{name} is {} {}, outside {limit}", figure(value), limit.unit))
-    })
+        0 => name.clone(),
+        earlier => format!("{name}-{}", earlier + 1),
+    };
+    names.iter().enumerate().map(numbered).collect()
 }

@@ -1,7 +1,8 @@
-//! A device tree for the kernel's `panel-lvds` driver, which takes exactly one mode.
+//! A device tree for the kernel's `panel-lvds` or `panel-dpi` driver. Each takes exactly one mode.
 
 use super::subject::{Exported, Subject, remarks_on};
-use paneld_model::Mode;
+use paneld_model::spec::{ClockEdge, Interface};
+use paneld_model::{Diagnostic, Mode};
 
 /// Linux 6.12 knows no mapping of more bits.
 const KERNEL_BITS_PER_COLOUR: u8 = 8;
@@ -16,15 +17,89 @@ const ONE_PORT: &str = "\
 \t\t};
 ";
 
-pub(super) fn write(subject: &Subject) -> Exported {
+/// What differs between the bindings.
+struct Binding {
+    driver: &'static str,
+    /// What the panel's endpoints are to be linked to.
+    source: &'static str,
+    /// Lines of the panel's node, and of its timing node.
+    properties: String,
+    timing_properties: String,
+    ports: String,
+    remarks: Vec<String>,
+}
+
+pub(super) fn write(subject: &Subject) -> Result<Exported, Diagnostic> {
     let (panel, solution) = (subject.panel, &subject.solutions[0]);
+    let refusal = |why: &str| {
+        let (id, interface) = (&panel.id, panel.screen.interface);
+        Diagnostic::plain(format!(
+            "{id} takes {interface}, {why}; `--format edid` and `--format modeline` write its modes"
+        ))
+    };
+    let binding = match (panel.screen.interface, panel.screen.ports) {
+        (Interface::Lvds, _) => lvds(subject),
+        (Interface::Rgb, 1) => dpi(subject),
+        (Interface::Rgb, _) => {
+            return Err(refusal("on more than the one port that panel-dpi can describe"));
+        }
+        (Interface::Edp, _) => {
+            return Err(refusal(
+                "whose node holds no timing: put a node with compatible = \"edp-panel\" on the controller's aux-bus, and the kernel reads the panel's own EDID",
+            ));
+        }
+        _ => return Err(refusal("for which Linux 6.12 has no panel binding")),
+    };
+    let Binding { driver, source, properties, timing_properties, ports, remarks: own_remarks } =
+        binding;
+
     let mut remarks: Vec<String> = remarks_on(solution).collect();
     if subject.solutions.len() > 1 {
         remarks.push(format!(
-            "panel-lvds takes one mode, so only {} is written. Choose another with --rate.",
+            "{driver} takes one mode, so only {} is written. Choose another with --rate.",
             solution.mode.name()
         ));
     }
+    remarks.extend(own_remarks);
+    let [width_mm, height_mm] = subject.size_mm().unwrap_or_else(|| {
+        remarks.push("The panel file has no size, so 0 mm is written.".to_owned());
+        [0, 0]
+    });
+
+    // Only the id goes into the comment, since it alone cannot hold a `*/`.
+    let text = format!(
+        "\
+/dts-v1/;
+
+/*
+ * {id} at {mode}.
+ * Link each endpoint to the {source}'s with remote-endpoint.
+ */
+/ {{
+\tpanel {{
+\t\tcompatible = \"{compatible}\", \"{driver}\";
+\t\tlabel = \"{label}\";
+\t\twidth-mm = <{width_mm}>;
+\t\theight-mm = <{height_mm}>;
+{properties}
+\t\tpanel-timing {{
+{timing}{timing_properties}\t\t}};
+
+{ports}\t}};
+}};
+",
+        id = panel.id,
+        compatible = escaped(&panel.compatible),
+        mode = solution.mode.name(),
+        label = escaped(&panel.model),
+        timing = timing(&solution.mode),
+    );
+    Ok(Exported { bytes: text.into_bytes(), remarks })
+}
+
+fn lvds(subject: &Subject) -> Binding {
+    let (panel, solution) = (subject.panel, &subject.solutions[0]);
+    let mut remarks = Vec::new();
     let usual_limit_khz = CLOCK_THAT_EVERY_LINK_TAKES_KHZ * panel.screen.ports;
     if solution.mode.clock_khz > usual_limit_khz {
         remarks.push(format!(
@@ -38,10 +113,6 @@ pub(super) fn write(subject: &Subject) -> Exported {
     } else if subject.board.is_none() && panel.screen.data_mappings.len() > 1 {
         remarks.push(format!("{mapping} is written; the panel's pins must select the same."));
     }
-    let [width_mm, height_mm] = subject.size_mm().unwrap_or_else(|| {
-        remarks.push("The panel file has no size, so 0 mm is written.".to_owned());
-        [0, 0]
-    });
     let ports = match panel.screen.ports {
         1 => ONE_PORT.to_owned(),
         2 => two_ports(),
@@ -50,37 +121,46 @@ pub(super) fn write(subject: &Subject) -> Exported {
             ONE_PORT.to_owned()
         }
     };
+    Binding {
+        driver: "panel-lvds",
+        source: "LVDS encoder",
+        properties: format!("\t\tdata-mapping = \"{mapping}\";\n"),
+        timing_properties: String::new(),
+        ports,
+        remarks,
+    }
+}
 
-    // Only the id goes into the comment, since it alone cannot hold a `*/`.
-    let text = format!(
-        "\
-/dts-v1/;
-
-/*
- * {id} at {mode}.
- * Link each endpoint to the LVDS encoder's with remote-endpoint.
- */
-/ {{
-\tpanel {{
-\t\tcompatible = \"{compatible}\", \"panel-lvds\";
-\t\tlabel = \"{label}\";
-\t\twidth-mm = <{width_mm}>;
-\t\theight-mm = <{height_mm}>;
-\t\tdata-mapping = \"{mapping}\";
-
-\t\tpanel-timing {{
-{timing}\t\t}};
-
-{ports}\t}};
-}};
-",
-        id = panel.id,
-        compatible = escaped(&panel.compatible),
-        mode = solution.mode.name(),
-        label = escaped(&panel.model),
-        timing = timing(&solution.mode),
-    );
-    Exported { bytes: text.into_bytes(), remarks }
+fn dpi(subject: &Subject) -> Binding {
+    let screen = &subject.panel.screen;
+    let mut remarks = vec![
+        format!(
+            "panel-dpi cannot tell the SoC the width of the bus. Set its side to {} bits.",
+            screen.bits_per_colour * 3
+        ),
+        "The binding asks for a power-supply. Where paneld switches VCC, name a regulator that is always on.".to_owned(),
+    ];
+    // The binding names the edge on which the SoC drives the data, which is the other one.
+    let timing_properties = match screen.sampled_on {
+        Some(edge) => {
+            format!("\t\t\tpixelclk-active = <{}>;\n", u8::from(edge == ClockEdge::Falling))
+        }
+        None => {
+            remarks.push(
+                "The panel file has no `sampled_on`, so the clock's edge is left to the SoC."
+                    .to_owned(),
+            );
+            String::new()
+        }
+    };
+    Binding {
+        driver: "panel-dpi",
+        source: "parallel output",
+        properties: String::new(),
+        timing_properties,
+        ports: ONE_PORT.to_owned(),
+        remarks,
+    }
 }
 
 fn timing(mode: &Mode) -> String {

@@ -1,9 +1,8 @@
 //! One block of EDID 1.4: three detailed timings and a name.
 
 use super::subject::{Exported, Subject, remarks_on};
-use paneld_model::board::Options;
 use paneld_model::solver::Solution;
-use paneld_model::spec::Colours;
+use paneld_model::spec::{Colours, Interface};
 use paneld_model::text::figure;
 use paneld_model::{Diagnostic, Mode, Panel};
 
@@ -57,6 +56,7 @@ pub(super) fn write(subject: &Subject) -> Result<Exported, Diagnostic> {
 
 fn header(subject: &Subject, size_mm: [u32; 2]) -> Vec<u8> {
     const DIGITAL: u8 = 0x80;
+    const DISPLAYPORT: u8 = 0x05;
     const GAMMA_2_2: u8 = 120;
     const FIRST_TIMING_IS_NATIVE: u8 = 0x02;
     const IS_SRGB: u8 = 0x04;
@@ -71,7 +71,9 @@ fn header(subject: &Subject, size_mm: [u32; 2]) -> Vec<u8> {
     bytes.extend(product.to_le_bytes());
     bytes.extend([0; 4]); // No serial number.
     bytes.extend([0, 16, 1, 4]); // Made in 2006, as version 1.4 was: the output never changes.
-    bytes.push(DIGITAL | depth << 4);
+    // EDID has no code for the other interfaces.
+    let is_edp = subject.panel.screen.interface == Interface::Edp;
+    bytes.push(DIGITAL | depth << 4 | if is_edp { DISPLAYPORT } else { 0 });
     bytes.extend(size_mm.map(|mm| ((mm + 5) / 10) as u8));
     bytes.push(GAMMA_2_2);
     bytes.push(FIRST_TIMING_IS_NATIVE | if colours == chromaticity(&SRGB) { IS_SRGB } else { 0 });
@@ -118,13 +120,9 @@ fn fitted(subject: &Subject, solution: &Solution) -> Result<Mode, String> {
     let below_khz = mode.clock_khz / CLOCK_STEP_KHZ * CLOCK_STEP_KHZ;
     let mut clocks_khz = [below_khz, mode.clock_khz.next_multiple_of(CLOCK_STEP_KHZ)];
     clocks_khz.sort_by_key(|khz| khz.abs_diff(mode.clock_khz));
-    let porches = subject.board.map(|board| board.porches(&Options::default())).unwrap_or_default();
-    // A row of one figure, as import writes, is a nominal clock and has no ends to stay within.
-    let row = &subject.panel.timing.bands[solution.band].clock_mhz;
     let [nearer, further] = clocks_khz.map(|clock_khz| {
         let rounded = Mode { clock_khz, ..mode };
-        let judged = if row.min == row.max { mode } else { rounded };
-        subject.panel.judge(&judged, &porches).map(|_| rounded)
+        subject.solver.judge(&rounded).map(|_| rounded)
     });
     nearer.or(further).map_err(|why| {
         format!("with its clock in steps of {CLOCK_STEP_KHZ} kHz and its porches cut to fit, {why}")

@@ -14,7 +14,7 @@ use subject::Subject;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Source for the kernel's `panel-lvds` driver.
+    /// Source for the kernel's `panel-lvds` or `panel-dpi` driver.
     Dts,
     /// One binary block of EDID 1.4.
     Edid,
@@ -42,7 +42,7 @@ pub fn export_within(
 ) -> Result<Exported, Diagnostic> {
     let solver = match board {
         Some(board) => board.solver_within(&Options::default(), driver),
-        None => Solver::for_driver(panel, &Default::default(), &Default::default(), driver),
+        None => Solver::with_open_pins(panel, driver),
     };
     let solve = |rate| solver.solve(rate).map_err(|error| Diagnostic::plain(error.0));
     let start = [board.map_or(RateRequest::Typical, |board| board.display.mode)];
@@ -56,9 +56,9 @@ pub fn export_within(
         }
     }
 
-    let subject = Subject { panel, board, solutions };
+    let subject = Subject { panel, board, solver, solutions };
     match format {
-        Format::Dts => Ok(dts::write(&subject)),
+        Format::Dts => dts::write(&subject),
         Format::Edid => edid::write(&subject),
         Format::Modeline => Ok(modeline::write(&subject)),
     }

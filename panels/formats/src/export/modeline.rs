@@ -1,14 +1,15 @@
 //! Modelines for xorg.conf and `xrandr --newmode`.
 
 use super::subject::{Exported, Subject, remarks_on};
+use paneld_model::mode::distinct_names;
 
 pub(super) fn write(subject: &Subject) -> Exported {
     let sign = |positive| if positive { '+' } else { '-' };
     let mut text = format!("# {}, the preferred mode first\n", subject.panel.id);
-    for mode in subject.solutions.iter().map(|solution| solution.mode) {
+    let modes = subject.solutions.iter().map(|solution| &solution.mode);
+    for (name, mode) in distinct_names(modes.clone()).iter().zip(modes) {
         text += &format!(
-            "Modeline \"{}\" {}.{:03}  {} {} {} {}  {} {} {} {}  {}hsync {}vsync\n",
-            mode.name(),
+            "Modeline \"{name}\" {}.{:03}  {} {} {} {}  {} {} {} {}  {}hsync {}vsync\n",
             mode.clock_khz / 1000,
             mode.clock_khz % 1000,
             mode.hdisplay,

@@ -1,6 +1,6 @@
 //! What every writer works from, and what it hands back.
 
-use paneld_model::solver::Solution;
+use paneld_model::solver::{Solution, Solver};
 use paneld_model::spec::DataMapping;
 use paneld_model::{Board, Panel};
 
@@ -15,6 +15,7 @@ pub struct Exported {
 pub(super) struct Subject<'a> {
     pub panel: &'a Panel,
     pub board: Option<&'a Board>,
+    pub solver: Solver<'a>,
     /// Never empty; the preferred one first.
     pub solutions: Vec<Solution>,
 }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use super::hold_against;
+use super::hold::hold_against;
 use crate::diagnostic::Located;
 use crate::dimming::{Curve, Dimming, Filter};
 use crate::spec::{DimmingInput, Frequency, Voltage};
 use crate::table::{Field, Result, Table};
+use crate::text::figure;
 use crate::{Diagnostic, Panel};
 
 /// A method call waits for its fade, so a fade must end well inside D-Bus's 25 s timeout.
@@ -14,6 +15,8 @@ pub const MAX_FADE_MS: u32 = 10_000;
 const DEFAULT_FREQUENCY_HZ: f64 = 200.0;
 /// Few CCFL inverters keep their lamps lit below this.
 const BOARD_INVERTER_LEAST_DUTY_PERCENT: f64 = 20.0;
+/// LEDs stay lit at any duty. This only keeps brightness 0 from being dark.
+const BOARD_LED_DRIVER_LEAST_DUTY_PERCENT: f64 = 1.0;
 const CURVES: [(&str, Curve); 2] = [("perceptual", Curve::Perceptual), ("linear", Curve::Linear)];
 const DEVICE_KEYS: [&str; 2] = ["device_scale", "device_active_low"];
 
@@ -99,7 +102,12 @@ fn read_dimming(table: &Table, panel: &Panel, warnings: &mut Vec<Diagnostic>) ->
     let input = index.map(|index| &inputs[index]);
 
     let rated = input.map(|input| &input.duty_percent);
-    let rated_least = rated.map_or(BOARD_INVERTER_LEAST_DUTY_PERCENT, |limit| limit.lowest());
+    let unrated_least = if panel.backlight.is_led() {
+        BOARD_LED_DRIVER_LEAST_DUTY_PERCENT
+    } else {
+        BOARD_INVERTER_LEAST_DUTY_PERCENT
+    };
+    let rated_least = rated.map_or(unrated_least, |limit| limit.lowest());
     let most = rated.map_or(100.0, |limit| limit.highest());
     let mut least = rated_least;
     if let Some(field) = table.get("min_duty_percent") {
@@ -109,14 +117,7 @@ fn read_dimming(table: &Table, panel: &Panel, warnings: &mut Vec<Diagnostic>) ->
         }
     }
 
-    let board_hz = table.number("frequency_hz", 1.0..=1e6)?;
-    let frequency_hz = match input.map(|input| &input.frequency_hz) {
-        Some(Frequency::FrameRate) => None,
-        Some(Frequency::Within(limit)) => {
-            Some(board_hz.filter(|hz| limit.holds(*hz)).unwrap_or(limit.typical()))
-        }
-        Some(Frequency::Any) | None => Some(board_hz.unwrap_or(DEFAULT_FREQUENCY_HZ)),
-    };
+    let frequency_hz = read_frequency(table, input, &panel.id, warnings)?;
     let dimmest_percent = if input.is_some() { rated_least } else { least };
     Ok(Dimming {
         input: index,
@@ -126,6 +127,34 @@ fn read_dimming(table: &Table, panel: &Panel, warnings: &mut Vec<Diagnostic>) ->
         frequency_hz,
         filter: read_filter(table, input, dimmest_percent / 100.0, warnings)?,
     })
+}
+
+/// `None` where it follows the frame rate.
+fn read_frequency(
+    table: &Table,
+    input: Option<&DimmingInput>,
+    id: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<f64>> {
+    let board_hz = table.number("frequency_hz", 1.0..=1e6)?;
+    let (used_hz, need) = match input.map(|input| &input.frequency_hz) {
+        Some(Frequency::Any) | None => return Ok(Some(board_hz.unwrap_or(DEFAULT_FREQUENCY_HZ))),
+        Some(Frequency::FrameRate) => (None, "its PWM at the frame rate, which is used".to_owned()),
+        Some(Frequency::Within(limit)) => {
+            let choices = [board_hz, limit.typ, Some(DEFAULT_FREQUENCY_HZ)];
+            let hz = choices
+                .into_iter()
+                .flatten()
+                .find(|hz| limit.holds(*hz))
+                .unwrap_or(limit.typical());
+            (Some(hz), format!("{limit}, so {} Hz is used", figure(hz)))
+        }
+    };
+    if let Some(replaced_hz) = board_hz.filter(|_| board_hz != used_hz) {
+        let message = format!("`frequency_hz` is {replaced_hz}, but {id} needs {need}");
+        warnings.push(table.error_at("frequency_hz", message));
+    }
+    Ok(used_hz)
 }
 
 fn read_filter(

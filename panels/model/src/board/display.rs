@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Wire, Wiring};
+use super::wiring::{Wire, Wiring};
 use crate::diagnostic::Located;
 use crate::limit::milliseconds;
 use crate::solver::SocLimits;
-use crate::spec::{DataMapping, Follows};
+use crate::spec::{DataMapping, Follows, Interface};
 use crate::table::{Field, Result, Table};
 use crate::text::figure;
-use crate::{Panel, RateRequest};
+use crate::{Diagnostic, Grade, Panel, RateRequest};
 
 const LEASE_SOCKET_DIR: &str = "/var/run/drm-lease-manager";
 
@@ -26,6 +26,7 @@ pub struct Display {
     /// A driver's name or a path.
     pub device: Option<Located<String>>,
     pub connector: Option<Located<String>>,
+    /// For a panel that does not take LVDS, it holds only the depth. See `Board::lvds_mapping`.
     pub data_mapping: DataMapping,
     /// The mapping that the file itself gives, which the device tree does not overrule.
     pub(super) stated_mapping: Option<Located<DataMapping>>,
@@ -55,7 +56,12 @@ pub struct Display {
 }
 
 impl Display {
-    pub(super) fn read(table: Table, panel: &Panel, wiring: &Wiring) -> Result<Self> {
+    pub(super) fn read(
+        table: Table,
+        panel: &Panel,
+        wiring: &Wiring,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
         let table = table.only(&[
             &["device", "connector", "data_mapping", "buffers", "legacy", "mode"],
             &["max_clock_khz", "clocks_khz", "horizontal_alignment", "power_cycle_on_mode_change"],
@@ -67,7 +73,21 @@ impl Display {
             Ok(Duration::from_secs_f64(table.number(key, 0.0..=most)?.unwrap_or(default)))
         };
         let buffers = table.choice("buffers", &[("dumb", Buffers::Dumb), ("gbm", Buffers::Gbm)])?;
-        let stated_mapping = table.maybe("data_mapping", |field| read_mapping(field, panel))?;
+        let mut stated_mapping = None;
+        let mut links = None;
+        if panel.screen.interface == Interface::Lvds {
+            stated_mapping =
+                table.maybe("data_mapping", |field| read_mapping(field, panel, warnings))?;
+            links = table.maybe("links", |field| read_links(field, panel))?;
+        } else {
+            // One board file may serve several panels, so its LVDS keys are no error.
+            for field in ["data_mapping", "links"].into_iter().filter_map(|key| table.get(key)) {
+                let (key, id, interface) = (field.key, &panel.id, panel.screen.interface);
+                warnings.push(field.key_error(format!(
+                    "`{key}` is ignored, since {id} takes {interface} and not LVDS"
+                )));
+            }
+        }
         Ok(Self {
             device: table.maybe("device", Field::located_text)?,
             connector: table.maybe("connector", Field::located_text)?,
@@ -75,7 +95,7 @@ impl Display {
                 .as_ref()
                 .map_or_else(|| usual_mapping(panel, wiring), |stated| stated.value),
             stated_mapping,
-            links: table.maybe("links", |field| read_links(field, panel))?,
+            links,
             link_lead: milliseconds(table.number("link_lead_ms", 0.0..=1000.0)?.unwrap_or(0.0)),
             accept_padded_width: table.flag("accept_padded_width")?,
             buffers: buffers.unwrap_or(Buffers::Dumb),
@@ -117,19 +137,33 @@ fn read_links(field: &Field, panel: &Panel) -> Result<Located<u32>> {
     Ok(field.locate(links))
 }
 
-fn read_mapping(field: &Field, panel: &Panel) -> Result<Located<DataMapping>> {
+fn read_mapping(
+    field: &Field,
+    panel: &Panel,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Located<DataMapping>> {
     let mapping = field.choice(&DataMapping::NAMES)?;
-    match objection_to(mapping, panel) {
-        Some(objection) => Err(field.error(format!("the board sends {mapping}, but {objection}"))),
-        None => Ok(field.locate(mapping)),
-    }
+    let complaint = |objection| field.error(format!("the board sends {mapping}, but {objection}"));
+    warnings.extend(judge_mapping(mapping, panel).map_err(complaint)?.map(complaint));
+    Ok(field.locate(mapping))
 }
 
-/// Why the panel cannot take this mapping.
-pub(super) fn objection_to(mapping: DataMapping, panel: &Panel) -> Option<String> {
-    let offered = &panel.screen.data_mappings;
-    let names: Vec<String> = offered.iter().map(ToString::to_string).collect();
-    (!offered.contains(&mapping)).then(|| format!("{} takes only {}", panel.id, names.join(" or ")))
+/// Why the panel cannot take this mapping. Where its own are only assumed, that is just a doubt.
+pub(super) fn judge_mapping(
+    mapping: DataMapping,
+    panel: &Panel,
+) -> std::result::Result<Option<String>, String> {
+    let (id, offered) = (&panel.id, &panel.screen.data_mappings);
+    if offered.contains(&mapping) {
+        return Ok(None);
+    }
+    let names = offered.iter().map(ToString::to_string).collect::<Vec<_>>().join(" or ");
+    if panel.screen.data_mappings_grade == Grade::Assumed {
+        return Ok(Some(format!(
+            "{id} is assumed to take only {names}; check the colours with `panelctl pattern mapping`"
+        )));
+    }
+    Err(format!("{id} takes only {names}"))
 }
 
 /// The first of the panel's mappings that the unwired pins allow.

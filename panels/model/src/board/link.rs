@@ -1,8 +1,8 @@
 //! What the device tree says that the SoC sends, held against the board file and its panel.
 
-use super::{Board, Options};
-use crate::Diagnostic;
-use crate::spec::DataMapping;
+use super::display::{Display, judge_mapping};
+use crate::spec::{DataMapping, Interface};
+use crate::{Diagnostic, Panel, Source};
 
 /// The way from the SoC to the panel, as the kernel drives it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,18 +22,61 @@ pub struct Link {
     pub pads_width_to: Option<u32>,
 }
 
-impl Board {
-    /// This board with the tree's word wherever its file is silent, or why the link cannot carry
-    /// the panel. Where the file contradicts the tree, the file stands, and
-    /// [`Self::contradictions`] says so.
-    pub fn on_link(&self, link: &Link) -> Result<Self, Diagnostic> {
-        let mut board = Self { contradictions: Vec::new(), ..self.clone() };
-        let refusal = |reason: String| Diagnostic::plain(format!("{}: {reason}", self.source.name));
-        board.take_links(link).map_err(refusal)?;
-        board.take_mapping(link).map_err(refusal)?;
-        board.check_width(link).map_err(refusal)?;
-        board.take_clocks(link).map_err(refusal)?;
-        Ok(board)
+impl Link {
+    /// What to put before the reason why no mode fits this link's clocks.
+    pub(super) fn clock_limit(&self) -> String {
+        match self.max_clock_khz {
+            Some(khz) => format!("this SoC's link works up to {khz} kHz"),
+            None => format!(
+                "this SoC's link works only at {:?} kHz, which follow from the video PLL's rate in the device tree",
+                self.clocks_khz
+            ),
+        }
+    }
+
+    pub(super) fn sends(&self, mapping: DataMapping) -> String {
+        format!("the device tree has the SoC send {mapping} to {}", self.node)
+    }
+}
+
+/// The parts of a board that take the tree's word.
+pub(super) struct Fitting<'a> {
+    pub panel: &'a Panel,
+    pub source: &'a Source,
+    pub display: &'a mut Display,
+    pub warnings: &'a mut Vec<Diagnostic>,
+    pub contradictions: &'a mut Vec<Diagnostic>,
+}
+
+impl Fitting<'_> {
+    /// The error says why the link cannot carry the panel.
+    pub fn take(mut self, link: &Link) -> Result<(), String> {
+        match self.panel.screen.interface {
+            Interface::Lvds => {
+                self.take_links(link)?;
+                self.take_mapping(link)?;
+            }
+            // The links and the mapping are those of a converter, and say nothing of the panel.
+            other => self.warn(format!(
+                "{} takes {other}, but the device tree has the SoC send LVDS to {}, so a converter must lie between",
+                self.panel.id, link.node
+            )),
+        }
+        self.check_width(link)?;
+        let soc = &mut self.display.soc;
+        soc.max_clock_khz = soc.max_clock_khz.or(link.max_clock_khz);
+        if soc.clocks_khz.is_empty() {
+            soc.clocks_khz.clone_from(&link.clocks_khz);
+        }
+        Ok(())
+    }
+
+    /// A board may be fitted again, and must not gather the same warning twice.
+    fn warn(&mut self, message: String) {
+        let warning = Diagnostic::plain(format!("{}: {message}", self.source.name));
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     fn take_links(&mut self, link: &Link) -> Result<(), String> {
@@ -54,7 +97,7 @@ impl Board {
 
     fn take_mapping(&mut self, link: &Link) -> Result<(), String> {
         let Some(sent) = link.data_mapping else { return Ok(()) };
-        let cause = format!("the device tree has the SoC send {sent} to {}", link.node);
+        let cause = link.sends(sent);
         if let Some(stated) = &self.display.stated_mapping {
             if stated.value != sent {
                 let message = format!(
@@ -65,11 +108,13 @@ impl Board {
             }
             return Ok(());
         }
-        if let Some(objection) = super::display::objection_to(sent, &self.panel) {
-            return Err(format!("{cause}, but {objection}; mend the tree's data-mapping"));
+        let complaint =
+            |objection| format!("{cause}, but {objection}; mend the tree's data-mapping");
+        if let Some(doubt) = judge_mapping(sent, self.panel).map_err(complaint)? {
+            self.warn(format!("{cause}, but {doubt}"));
         }
         self.display.data_mapping = sent;
-        self.check_straps().map_err(|(_, reason)| format!("{cause}: {reason}"))
+        Ok(())
     }
 
     fn check_width(&self, link: &Link) -> Result<(), String> {
@@ -82,24 +127,5 @@ impl Board {
             "this SoC pads each line to {sent} pixels, and {} takes {width}; if you know that the panel ignores the rest, write `accept_padded_width = true` in [display]",
             self.panel.id
         ))
-    }
-
-    fn take_clocks(&mut self, link: &Link) -> Result<(), String> {
-        let soc = &mut self.display.soc;
-        soc.max_clock_khz = soc.max_clock_khz.or(link.max_clock_khz);
-        if soc.clocks_khz.is_empty() {
-            soc.clocks_khz.clone_from(&link.clocks_khz);
-        }
-        let first_mode = self.solver(&Options::default()).solve(self.display.mode);
-        first_mode.map(drop).map_err(|reason| {
-            let limit = match link.max_clock_khz {
-                Some(khz) => format!("up to {khz} kHz"),
-                None => format!(
-                    "only at {:?} kHz, which follow from the video PLL's rate in the device tree",
-                    link.clocks_khz
-                ),
-            };
-            format!("this SoC's link works {limit}: {reason}")
-        })
     }
 }

@@ -3,7 +3,7 @@
 //! Each rail has a `NAME_rise_ms` and a `NAME_fall_ms`. A figure that is left out is taken as the
 //! slowest that the datasheet allows, or as 100 ms, so that every minimum starts late enough.
 
-use super::hold_against;
+use super::hold::hold_against;
 use crate::limit::milliseconds;
 use crate::sequence::{Edge, Ramps, Signal};
 use crate::spec::{Rails, SUPPLY_PINS};

@@ -1,5 +1,6 @@
 //! Splits the blanking of a line or frame into front porch, sync and back porch.
 
+use crate::Limit;
 use crate::spec::{Axis, MAX_TOTAL};
 
 /// One direction of the picture. All figures are DRM's: table figures times `scale`.
@@ -8,6 +9,8 @@ pub(super) struct Blanking {
     /// Sync start, sync end and total are multiples of this.
     pub step: u32,
     parts: [Part; 3],
+    /// Where the datasheet counts from the start of the sync to the picture.
+    sync_plus_back: Option<Part>,
 }
 
 #[derive(Clone, Copy)]
@@ -17,18 +20,28 @@ struct Part {
     most: u32,
 }
 
+impl Part {
+    fn of(limit: &Limit, scale: u32) -> Self {
+        Self {
+            least: limit.lowest().ceil() as u32 * scale,
+            typical: Some(limit.typical().round() as u32 * scale),
+            most: limit.highest().floor() as u32 * scale,
+        }
+    }
+}
+
 impl Blanking {
     pub fn new(active: u32, limits: &Axis, scale: u32, step: u32) -> Self {
         let parts = limits.each_ref().map(|limit| match limit {
-            Some(limit) => Part {
-                least: limit.lowest().ceil() as u32 * scale,
-                typical: Some(limit.typical().round() as u32 * scale),
-                most: limit.highest().floor() as u32 * scale,
-            },
+            Some(limit) => Part::of(limit, scale),
             // Many encoders need each part to exist, even though a DE-only panel ignores them.
             None => Part { least: scale, typical: None, most: MAX_TOTAL },
         });
-        Self { active, step, parts }
+        Self { active, step, parts, sync_plus_back: None }
+    }
+
+    pub fn with_sync_plus_back(self, limit: Option<&Limit>, scale: u32) -> Self {
+        Self { sync_plus_back: limit.map(|limit| Part::of(limit, scale)), ..self }
     }
 
     pub fn with_sync_within(mut self, longest: Option<u32>) -> Self {
@@ -48,7 +61,8 @@ impl Blanking {
     /// The sync's start and end for this total, if the limits leave a way.
     pub fn sync_positions(&self, total: u32) -> Option<(u32, u32)> {
         // Even figures suit more encoders, so try for them wherever the split is ours to choose.
-        let is_ours = self.parts.iter().all(|part| part.typical.is_none());
+        let is_ours =
+            self.parts.iter().chain(&self.sync_plus_back).all(|part| part.typical.is_none());
         let even = (is_ours && self.step % 2 == 1).then(|| self.split(total, self.step * 2));
         even.flatten().or_else(|| self.split(total, self.step))
     }
@@ -63,14 +77,20 @@ impl Blanking {
             let rest = total.checked_sub(start)?;
             let least = sync.least.max(rest.saturating_sub(back.most));
             let most = sync.most.min(rest.checked_sub(back.least)?);
-            nearest_multiple(sync.typical.unwrap_or(share), step, least, most)
+            let free_width = match self.sync_plus_back {
+                Some(_) => back.typical.map_or(rest / 2, |back| rest.saturating_sub(back)),
+                None => share,
+            };
+            nearest_multiple(sync.typical.unwrap_or(free_width), step, least, most)
         };
 
         // The front porch takes up the slack, as it does when a source stretches a frame.
-        let wanted_end = total.saturating_sub(back.typical.unwrap_or(share));
-        let wanted_start = wanted_end.saturating_sub(sync.typical.unwrap_or(share));
+        let both = self.sync_plus_back.unwrap_or(Part { least: 0, typical: None, most: u32::MAX });
+        let apart = sync.typical.unwrap_or(share) + back.typical.unwrap_or(share);
+        let wanted_start = total.saturating_sub(both.typical.unwrap_or(apart));
         let narrowest = sync.least.next_multiple_of(step) + back.least.next_multiple_of(self.step);
         let widest = sync.most / step * step + back.most / self.step * self.step;
+        let (narrowest, widest) = (narrowest.max(both.least), widest.min(both.most));
         let earliest = (self.active + front.least).max(total.saturating_sub(widest));
         let latest = (self.active + front.most).min(total.checked_sub(narrowest)?);
         let start = nearest_multiple(wanted_start, step, earliest, latest)?;

@@ -1,13 +1,22 @@
-//! What a display driver has turned out to need, beyond what the board file says.
+//! What the SoC can make: by the board file, and as its display driver has turned out.
 
 use serde::{Deserialize, Serialize};
 
-use super::SocLimits;
 use crate::Mode;
 use crate::rate::least_common_multiple;
 
 /// A clock that is known only from a measurement may be this far off, and its mode is still legal.
 const MEASURED_CLOCK_MARGIN_PPM: f64 = 750.0;
+
+/// What the SoC can make, in DRM's terms. The default can make anything.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SocLimits {
+    pub max_clock_khz: Option<u32>,
+    /// If not empty, the only clocks there are.
+    pub clocks_khz: Vec<u32>,
+    /// The sync positions and the total of a line are multiples of this.
+    pub horizontal_alignment: Option<u32>,
+}
 
 /// Limits that are found by asking a driver, or by measuring what it sends. All are in DRM's terms,
 /// and the default limits nothing.

@@ -3,15 +3,20 @@
 use std::ops::RangeInclusive;
 
 use super::blanking::Blanking;
-use super::{DriverLimits, FIXED_CLOCK_TOLERANCE_PPM, SocLimits, TOLERANCE_PPM};
+use super::driver::{DriverLimits, SocLimits};
+use super::fit::{
+    AT_EASE, ClockedRow, ClockedRows, FIXED_CLOCK_TOLERANCE_PPM, Strain, TOLERANCE_PPM,
+};
+use super::totals::{outwards, totals};
 use crate::rate::least_common_multiple;
-use crate::spec::{Band, Porches, Screen};
+use crate::spec::{Band, Screen};
 use crate::text::figure;
 use crate::{Limit, Mode};
 
 pub(super) struct Space<'a> {
     screen: &'a Screen,
-    band: &'a Band,
+    band: Band,
+    clocked: ClockedRows,
     across: Blanking,
     down: Blanking,
     htotals: RangeInclusive<u32>,
@@ -20,36 +25,39 @@ pub(super) struct Space<'a> {
     /// If not empty, the only clocks there are.
     fixed_clocks_khz: Vec<u32>,
     board_caps_clock: bool,
-    /// A mode must stay legal if its clock is off by this share.
-    clock_margin: f64,
 }
 
-/// The best mode so far. Scores compare as (error beyond tolerance, distance from typical).
+/// The best mode so far. Scores compare as (error beyond tolerance, strain, distance from typical).
 struct Best {
-    score: (f64, f64),
+    score: (f64, Strain, f64),
     mode: Option<Mode>,
 }
 
 impl<'a> Space<'a> {
     pub fn new(
         screen: &'a Screen,
-        band: &'a Band,
+        band: &Band,
         soc: &SocLimits,
-        porches: Porches,
         driver: &DriverLimits,
     ) -> Result<Self, String> {
         let (ports, longest_sync) = (screen.ports, driver.longest_sync);
         let alignment = soc.horizontal_alignment.unwrap_or(1).clamp(1, 1024);
         let step = least_common_multiple(ports, alignment);
-        let across = Blanking::new(screen.width, &porches.horizontal, ports, step)
+        let across = Blanking::new(screen.width, &band.porches.horizontal, ports, step)
+            .with_sync_plus_back(band.hsync_plus_back.as_ref(), ports)
             .with_sync_within(longest_sync);
-        let down =
-            Blanking::new(screen.height, &porches.vertical, 1, 1).with_sync_within(longest_sync);
+        let down = Blanking::new(screen.height, &band.porches.vertical, 1, 1)
+            .with_sync_plus_back(band.vsync_plus_back.as_ref(), 1)
+            .with_sync_within(longest_sync);
         let htotals = totals("htotal", &band.htotal, ports, &across)?;
         let vtotals = totals("vtotal", &band.vtotal, 1, &down)?;
 
-        let slowest_khz = (band.clock_mhz.lowest() * 1e3 - 1e-6).ceil() as u32 * ports;
-        let panel_fastest_khz = (band.clock_mhz.highest() * 1e3 + 1e-6).floor() as u32 * ports;
+        let clocked = ClockedRows::new(band, driver.clock_margin());
+        let ends_khz = |row: &Limit| {
+            let ends = [(row.lowest() * 1e3 - 1e-6).ceil(), (row.highest() * 1e3 + 1e-6).floor()];
+            ends.map(|port_khz| port_khz as u32 * ports)
+        };
+        let [slowest_khz, panel_fastest_khz] = ends_khz(&clocked.clock_mhz.legal);
         let fastest_khz =
             panel_fastest_khz.min(soc.max_clock_khz.unwrap_or(u32::MAX) / ports * ports);
         let clock_khz = slowest_khz..=fastest_khz;
@@ -58,16 +66,24 @@ impl<'a> Space<'a> {
         if clock_khz.is_empty() || fixed_clocks_khz.is_empty() != soc.clocks_khz.is_empty() {
             return Err(format!(
                 "the board has no clock from {slowest_khz} to {panel_fastest_khz} kHz, and each of {ports} port(s) needs {}",
-                band.clock_mhz
+                clocked.clock_mhz.legal
             ));
         }
-        if slowest_khz == fastest_khz {
+        // A clock that is printed as one figure is kept exactly, wherever the board can make it.
+        let [nominal_khz, printed_fastest_khz] = ends_khz(&band.clock_mhz);
+        let can_make = |khz| {
+            clock_khz.contains(khz) && (soc.clocks_khz.is_empty() || soc.clocks_khz.contains(khz))
+        };
+        if nominal_khz == printed_fastest_khz && can_make(&nominal_khz) {
+            fixed_clocks_khz = vec![nominal_khz];
+        } else if slowest_khz == fastest_khz {
             fixed_clocks_khz = vec![slowest_khz];
         }
         let board_caps_clock = fastest_khz < panel_fastest_khz;
         Ok(Self {
             screen,
-            band,
+            band: band.clone(),
+            clocked,
             across,
             down,
             htotals,
@@ -75,7 +91,6 @@ impl<'a> Space<'a> {
             clock_khz,
             fixed_clocks_khz,
             board_caps_clock,
-            clock_margin: driver.clock_margin(),
         })
     }
 
@@ -83,7 +98,7 @@ impl<'a> Space<'a> {
         if self.band.frame_rate_hz.as_ref().is_some_and(|row| !row.holds(rate_hz)) {
             return None;
         }
-        let mut best = Best { score: (f64::INFINITY, f64::INFINITY), mode: None };
+        let mut best = Best { score: (f64::INFINITY, Strain::MAX, f64::INFINITY), mode: None };
         let typical_vtotal = self.band.vtotal.typical();
         for vtotal in outwards(typical_vtotal, &self.vtotals, 1) {
             if self.fixed_clocks_khz.is_empty() {
@@ -108,8 +123,9 @@ impl<'a> Space<'a> {
 
     fn try_free_clock(&self, rate_hz: f64, vtotal: u32, best: &mut Best) {
         let line_khz = rate_hz * f64::from(vtotal) / 1e3;
-        let slack = TOLERANCE_PPM / 1e6;
-        if let Some(row) = &self.band.line_rate_khz
+        let allowed_ppm = self.free_clock_tolerance_ppm();
+        let slack = allowed_ppm / 1e6;
+        if let Some(ClockedRow { legal: row, .. }) = &self.clocked.line_rate_khz
             && (line_khz * (1.0 + slack) < row.lowest() || line_khz * (1.0 - slack) > row.highest())
         {
             return;
@@ -119,22 +135,25 @@ impl<'a> Space<'a> {
         let reachable = shortest.max(*self.htotals.start())..=longest.min(*self.htotals.end());
         let ports = f64::from(self.screen.ports);
         for htotal in outwards(self.band.htotal.typical() * ports, &reachable, self.across.step) {
-            if self.distance(htotal, vtotal) > best.score.1 {
+            if best.score.1 == AT_EASE && self.distance(htotal, vtotal) > best.score.2 {
                 break;
             }
             // DRM counts in kHz, and each port's share must be whole too.
             let port_khz = line_khz * f64::from(htotal) / ports;
             for rounded in [port_khz.round(), port_khz.ceil(), port_khz.floor()] {
-                self.consider(
-                    rate_hz,
-                    (rounded * ports) as u32,
-                    htotal,
-                    vtotal,
-                    TOLERANCE_PPM,
-                    best,
-                );
+                self.consider(rate_hz, (rounded * ports) as u32, htotal, vtotal, allowed_ppm, best);
             }
         }
+    }
+
+    /// Where the totals cannot move, the rate can only come as near as a step of the clock.
+    fn free_clock_tolerance_ppm(&self) -> f64 {
+        let is_fixed = |totals: &RangeInclusive<u32>| totals.start() == totals.end();
+        if !is_fixed(&self.htotals) || !is_fixed(&self.vtotals) {
+            return TOLERANCE_PPM;
+        }
+        let step_ppm = f64::from(self.screen.ports) / f64::from(*self.clock_khz.start()) * 1e6;
+        step_ppm.clamp(TOLERANCE_PPM, FIXED_CLOCK_TOLERANCE_PPM)
     }
 
     fn distance(&self, htotal: u32, vtotal: u32) -> f64 {
@@ -158,20 +177,13 @@ impl<'a> Space<'a> {
         // An odd line loses to an even one a few pixels further off: more encoders take it.
         let is_odd = htotal % 2 == 1 && f64::from(htotal) != self.band.htotal.typical();
         let distance = self.distance(htotal, vtotal) * if is_odd { 1.1 } else { 1.0 };
-        let score = (error_ppm.max(TOLERANCE_PPM), distance);
-        let has_room = |row: &Limit, value: f64| {
-            [-self.clock_margin, self.clock_margin].iter().all(|off| row.holds(value * (1.0 + off)))
-        };
-        let holds =
-            |row: &Option<Limit>, value| row.as_ref().is_none_or(|row| has_room(row, value));
+        if error_ppm > allowed_ppm || !self.clock_khz.contains(&clock_khz) {
+            return;
+        }
         let port_mhz = f64::from(clock_khz) / 1e3 / f64::from(self.screen.ports);
-        let is_legal = error_ppm <= allowed_ppm
-            && self.clock_khz.contains(&clock_khz)
-            && has_room(&self.band.clock_mhz, port_mhz)
-            && holds(&self.band.frame_rate_hz, refresh_hz)
-            && holds(&self.band.line_rate_khz, line_khz);
-        if is_legal
-            && score < best.score
+        let Some(strain) = self.clocked.strain(port_mhz, line_khz, refresh_hz) else { return };
+        let score = (error_ppm.max(TOLERANCE_PPM), strain, distance);
+        if score < best.score
             && let Some(mode) = self.lay_out(clock_khz, htotal, vtotal)
         {
             *best = Best { score, mode: Some(mode) };
@@ -199,11 +211,11 @@ impl<'a> Space<'a> {
     }
 
     pub fn ranges_hz(&self) -> Vec<(f64, f64)> {
-        let within = |(low, high): (f64, f64), row: &Option<Limit>| {
-            let narrowed = row
-                .as_ref()
-                .map_or((low, high), |row| (low.max(row.lowest()), high.min(row.highest())));
-            Some(narrowed).filter(|(low, high)| low <= high)
+        let within = |(low, high): (f64, f64), row: &Option<ClockedRow>| {
+            let Some(row) = row else { return Some((low, high)) };
+            let narrowed = [&row.printed, &row.legal]
+                .map(|row| (low.max(row.lowest()), high.min(row.highest())));
+            narrowed.into_iter().find(|(low, high)| low <= high)
         };
         let divided = |(low, high): (f64, f64), totals: &RangeInclusive<u32>| {
             (low / f64::from(*totals.end()), high / f64::from(*totals.start()))
@@ -215,10 +227,10 @@ impl<'a> Space<'a> {
         }
         let range = |(slowest_khz, fastest_khz): (u32, u32)| {
             let line_khz = divided((slowest_khz.into(), fastest_khz.into()), &self.htotals);
-            let (low_khz, high_khz) = within(line_khz, &self.band.line_rate_khz)?;
+            let (low_khz, high_khz) = within(line_khz, &self.clocked.line_rate_khz)?;
             within(
                 divided((low_khz * 1e3, high_khz * 1e3), &self.vtotals),
-                &self.band.frame_rate_hz,
+                &self.clocked.frame_rate_hz,
             )
         };
         clocks.into_iter().filter_map(range).collect()
@@ -240,7 +252,7 @@ impl<'a> Space<'a> {
         let least_khz = line_khz[0] * f64::from(*self.htotals.start());
         let most_khz = line_khz[1] * f64::from(*self.htotals.end());
         let per_port_mhz = |khz: f64| figure(khz / 1e3 / f64::from(self.screen.ports));
-        let (fastest_khz, row) = (*self.clock_khz.end(), &self.band.clock_mhz);
+        let (fastest_khz, row) = (*self.clock_khz.end(), &self.clocked.clock_mhz.legal);
         if least_khz > f64::from(fastest_khz) && self.board_caps_clock {
             format!(
                 "the clock would be {least_khz:.0} kHz or more, above the board's max_clock_khz of {fastest_khz}"
@@ -266,41 +278,4 @@ impl<'a> Space<'a> {
             )
         }
     }
-}
-
-fn totals(
-    name: &str,
-    row: &Limit,
-    scale: u32,
-    blanking: &Blanking,
-) -> Result<RangeInclusive<u32>, String> {
-    let step = blanking.step;
-    let least =
-        (row.lowest().ceil() as u32 * scale).max(blanking.least_total()).next_multiple_of(step);
-    let most = (row.highest().floor() as u32 * scale).min(blanking.most_total()) / step * step;
-    let fits = |total: &u32| blanking.sync_positions(*total).is_some();
-    let candidates = || (least / step..=most / step).map(|steps| steps * step);
-    match (candidates().find(fits), candidates().rfind(fits)) {
-        (Some(least), Some(most)) => Ok(least..=most),
-        _ => Err(format!("no {name} within {row} leaves room for the porches in steps of {step}")),
-    }
-}
-
-/// The multiples of `step` in `range`, the nearest to `centre` first.
-fn outwards(
-    centre: f64,
-    range: &RangeInclusive<u32>,
-    step: u32,
-) -> impl Iterator<Item = u32> + use<> {
-    let (first, last) = (range.start().div_ceil(step), range.end() / step);
-    let split = ((centre / f64::from(step)).ceil() as u32).min(last + 1).max(first);
-    let mut up = (split..=last).map(move |steps| steps * step).peekable();
-    let mut down = (first..split).rev().map(move |steps| steps * step).peekable();
-    std::iter::from_fn(move || match (up.peek(), down.peek()) {
-        (Some(&above), Some(&below)) if f64::from(above) - centre > centre - f64::from(below) => {
-            down.next()
-        }
-        (Some(_), _) => up.next(),
-        (None, _) => down.next(),
-    })
 }

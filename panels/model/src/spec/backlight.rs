@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::identifier;
+use super::names::identifier;
 use super::rows::{Ends, Rows, Shape};
 use crate::Limit;
 use crate::table::{Field, Result, Table};
@@ -20,6 +20,7 @@ pub struct Backlight {
     pub full_duty_after_strike_ms: Option<Limit>,
     pub deep_dimming: Option<DeepDimming>,
     pub status: Option<LampStatus>,
+    /// The rated life of the lamps or LEDs.
     pub lamp_life_h: Option<Limit>,
     pub rated_strikes: Option<Limit>,
 }
@@ -105,7 +106,10 @@ impl Backlight {
 
     pub(super) fn read(field: &Field) -> Result<Self> {
         let care = ["dimming", "full_duty_after_strike_ms", "deep_dimming", "status"];
-        let rows = Rows::new(field.table()?, &[&care, &["kind", "lamp_life_h", "rated_strikes"]])?;
+        let rows = Rows::new(
+            field.table()?,
+            &[&care, &["kind", "life_h", "lamp_life_h", "rated_strikes"]],
+        )?;
         let at_least = |key, unit, most| rows.optional(key, Shape(unit, 0.0..=most, Ends::MinOnly));
         let kinds = [("ccfl", LightKind::Ccfl), ("led", LightKind::Led)];
         let kind = rows.table.choice("kind", &kinds)?.unwrap_or_default();
@@ -113,6 +117,9 @@ impl Backlight {
         if let Some(row) = lamp_row.filter(|_| kind == LightKind::Led) {
             let message = format!("`{}` is a rule for lamps, and `kind` is `led`", row.key);
             return Err(row.key_error(message));
+        }
+        if rows.table.get("life_h").and(rows.table.get("lamp_life_h")).is_some() {
+            return Err(rows.table.error_at("life_h", "give `life_h` or `lamp_life_h`, not both"));
         }
         Ok(Self {
             kind,
@@ -122,7 +129,7 @@ impl Backlight {
                 .table
                 .maybe("deep_dimming", |terms| read_deep_dimming(&rows, terms))?,
             status: rows.table.maybe("status", |status| read_status(&rows, status))?,
-            lamp_life_h: at_least("lamp_life_h", "h", 1e7)?,
+            lamp_life_h: at_least("life_h", "h", 1e7)?.or(at_least("lamp_life_h", "h", 1e7)?),
             rated_strikes: at_least("rated_strikes", "strikes", 1e9)?,
         })
     }
@@ -136,7 +143,9 @@ fn read_dimming<'a>(outer: &Rows<'a>, field: &Field<'a>) -> Result<DimmingInput>
         Some(word) if word.kind().is_str() => {
             word.choice(&[("frame-rate", &Frequency::FrameRate)])?.clone()
         }
-        Some(range) => Frequency::Within(rows.limit(&range, Shape("Hz", 1.0..=1e6, Ends::Both))?),
+        Some(range) => {
+            Frequency::Within(rows.limit(&range, Shape("Hz", 1.0..=1e6, Ends::Analogue))?)
+        }
     };
     Ok(DimmingInput {
         name: rows.table.need("name")?.located_text()?.value,

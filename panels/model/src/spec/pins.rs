@@ -2,9 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::backlight::Backlight;
+use super::interface::Interface;
+use super::names::{SUPPLY_PINS, identifier};
+use super::porches::Porches;
 use super::rows::Rows;
-use super::timing::{LEVELS, PORCH_KEYS};
-use super::{Backlight, Porches, SUPPLY_PINS, Timing, identifier};
+use super::screen::Screen;
+use super::timing::Timing;
+use super::timing_rows::{LEVELS, RowReader, TimingRows, row_keys};
 use crate::Grade;
 use crate::table::{Field, Result};
 use crate::text::{quoted, same_name, suggest};
@@ -38,12 +43,20 @@ pub struct Pin {
     pub high: String,
     /// Left open, it reads high.
     pub open_high: bool,
+    /// It may not be left open at all. `open_high` is then its usual level.
+    pub must_not_float: bool,
     /// It may be grounded or left open, but never driven high.
     pub open_drain: bool,
     /// It may change with the backlight on.
     pub while_lit: bool,
+    /// How sure `while_lit` is. Datasheets seldom say when a pin may change.
+    pub while_lit_grade: Grade,
+    /// The porches among `low_rows` and `high_rows`.
     pub low_timing: Porches,
     pub high_timing: Porches,
+    /// The rows that replace those of the timing table while the pin is low, or high.
+    pub low_rows: TimingRows,
+    pub high_rows: TimingRows,
     pub section: String,
     pub grade: Grade,
 }
@@ -52,6 +65,11 @@ impl Pin {
     /// What this level means.
     pub fn value(&self, high: bool) -> &str {
         if high { &self.high } else { &self.low }
+    }
+
+    /// The rows of the timing table that this level replaces.
+    pub fn rows(&self, high: bool) -> &TimingRows {
+        if high { &self.high_rows } else { &self.low_rows }
     }
 
     /// The level that means `value`.
@@ -76,7 +94,12 @@ impl PinLevels {
     }
 }
 
-pub(super) fn read(field: &Field, timing: &Timing, backlight: &Backlight) -> Result<Vec<Pin>> {
+pub(super) fn read(
+    field: &Field,
+    screen: &Screen,
+    timing: &Timing,
+    backlight: &Backlight,
+) -> Result<Vec<Pin>> {
     let mut pins: Vec<Pin> = Vec::new();
     for entry in field.table()?.fields()? {
         let status = backlight.status.iter().map(|status| status.pin.as_str());
@@ -87,7 +110,7 @@ pub(super) fn read(field: &Field, timing: &Timing, backlight: &Backlight) -> Res
         if pins.len() == MAX_PINS {
             return Err(entry.key_error(format!("more than the limit of {MAX_PINS} pins")));
         }
-        let pin = read_pin(&entry, timing, backlight)?;
+        let pin = read_pin(&entry, screen, timing, backlight)?;
         if pin.option.is_some() && pins.iter().any(|other| other.option == pin.option) {
             return Err(entry.key_error("another pin has the same `option` name"));
         }
@@ -96,9 +119,12 @@ pub(super) fn read(field: &Field, timing: &Timing, backlight: &Backlight) -> Res
     Ok(pins)
 }
 
-fn read_pin(field: &Field, timing: &Timing, backlight: &Backlight) -> Result<Pin> {
+fn read_pin(field: &Field, screen: &Screen, timing: &Timing, backlight: &Backlight) -> Result<Pin> {
     let keys = ["follows", "option", "low", "high", "open", "open_drain", "while_lit"];
-    let rows = Rows::new(field.table()?, &[&keys, &["low_timing", "high_timing"]])?;
+    let rows = Rows::new(
+        field.table()?,
+        &[&keys, &["must_not_float", "while_lit_grade", "low_timing", "high_timing"]],
+    )?;
     let table = &rows.table;
     let sources = [
         ("mode", Follows::Mode),
@@ -107,6 +133,10 @@ fn read_pin(field: &Field, timing: &Timing, backlight: &Backlight) -> Result<Pin
         ("dimming", Follows::Dimming),
     ];
     let follows = table.choice("follows", &sources)?.unwrap_or(Follows::User);
+    if follows == Follows::Mapping && screen.interface != Interface::Lvds {
+        let message = format!("{} has no data mapping for a pin to follow", screen.interface);
+        return Err(table.error_at("follows", message));
+    }
     let meanings: Vec<&str> = match follows {
         Follows::User => Vec::new(),
         Follows::Mode => timing.bands.iter().map(|band| band.name.as_str()).collect(),
@@ -138,19 +168,26 @@ fn read_pin(field: &Field, timing: &Timing, backlight: &Backlight) -> Result<Pin
             table.error_at("option", "a pin that follows something else cannot be an option")
         );
     }
-    let porches = |key| {
-        let read =
-            |porches: &Field<'_>| Porches::read(&rows.inner(porches.table()?, &[&PORCH_KEYS])?);
-        table.get(key).as_ref().map_or_else(|| Ok(Porches::default()), read)
-    };
+    let is_chosen_by = |band: &str, value: &str| follows != Follows::Mode || band == value;
+    let low_rows = read_rows(&rows, "low_timing", screen, timing, |band| is_chosen_by(band, &low))?;
+    let high_rows =
+        read_rows(&rows, "high_timing", screen, timing, |band| is_chosen_by(band, &high))?;
+    let (open_drain, must_not_float) = (table.flag("open_drain")?, table.flag("must_not_float")?);
+    if open_drain && must_not_float {
+        return Err(table.error_at("must_not_float", "an `open_drain` pin floats to be high"));
+    }
     let (section, grade) = rows.origin()?;
     Ok(Pin {
         option: option.or_else(|| (follows == Follows::User).then(|| name.to_lowercase())),
         open_high: table.choice("open", &LEVELS)?.unwrap_or(false),
-        open_drain: table.flag("open_drain")?,
+        must_not_float,
         while_lit: table.flag("while_lit")?,
-        low_timing: porches("low_timing")?,
-        high_timing: porches("high_timing")?,
+        while_lit_grade: rows.grade_of("while_lit_grade")?,
+        low_timing: low_rows.porches.clone(),
+        high_timing: high_rows.porches.clone(),
+        low_rows,
+        high_rows,
+        open_drain,
         name,
         follows,
         low,
@@ -158,4 +195,25 @@ fn read_pin(field: &Field, timing: &Timing, backlight: &Backlight) -> Result<Pin
         section,
         grade,
     })
+}
+
+/// Reads the rows under `key`, and holds them against each band that they can apply to.
+fn read_rows(
+    pin: &Rows,
+    key: &str,
+    screen: &Screen,
+    timing: &Timing,
+    applies_to: impl Fn(&str) -> bool,
+) -> Result<TimingRows> {
+    let Some(field) = pin.table.get(key) else { return Ok(TimingRows::default()) };
+    let own = &pin.inner(field.table()?, &[&row_keys()])?;
+    let rows = RowReader { own, shared: own, screen, whole_line: timing.whole_line }.read()?;
+    // A level may rule out some bands, but one that rules out all of them is a slip.
+    let bands = timing.bands.iter().filter(|band| applies_to(&band.name));
+    let objections: Option<Vec<_>> =
+        bands.map(|band| band.with(rows.clone(), screen).contradiction()).collect();
+    match objections.unwrap_or_default().first() {
+        Some((key, message)) => Err(own.table.error_at(key, message)),
+        None => Ok(rows),
+    }
 }

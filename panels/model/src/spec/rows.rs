@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use toml::de::DeValue;
 
+use crate::limit::NOMINAL_TOLERANCE;
 use crate::table::{Field, Result, Table};
 use crate::text::figure;
 use crate::{Grade, Limit};
@@ -29,6 +30,10 @@ pub(super) enum Ends {
     Both,
     MinOnly,
     MaxOnly,
+    /// Both, for a count of clocks or lines. The typical value stands in for a missing end.
+    Counted,
+    /// Both, for a clock or rate. A missing end is a small tolerance away from the typical value.
+    Analogue,
 }
 
 impl<'a> Rows<'a> {
@@ -53,6 +58,11 @@ impl<'a> Rows<'a> {
             }
             (_, None) => Err(self.table.error("`grade` is missing: stated, inferred or assumed")),
         }
+    }
+
+    /// The grade under `key`, for a value that is less sure than the table around it.
+    pub fn grade_of(&self, key: &str) -> Result<Grade> {
+        self.table.choice(key, &GRADES)?.map_or_else(|| Ok(self.origin()?.1), Ok)
     }
 
     pub fn optional(&self, key: &str, shape: Shape) -> Result<Option<Limit>> {
@@ -107,11 +117,39 @@ impl<'a> Rows<'a> {
             limit.max = value.filter(|_| ends != Ends::MinOnly);
             limit.typ = limit.min.and(limit.max);
         }
+        let ends = fill_from_typical(&mut limit, ends);
         match flaw(&limit, ends) {
             Some(flaw) => Err(field.error(format!("`{}`: {flaw}", field.key))),
             None => Ok(limit),
         }
     }
+}
+
+/// Many datasheets print only typical values. Returns the ends that the row must now have.
+fn fill_from_typical(limit: &mut Limit, ends: Ends) -> Ends {
+    let tolerance = match ends {
+        Ends::Counted => 0.0,
+        Ends::Analogue => NOMINAL_TOLERANCE,
+        other => return other,
+    };
+    let (missing, side) = match (limit.min, limit.max) {
+        (None, None) => ("min or max", "either way"),
+        (None, _) => ("min", "below typ"),
+        (_, None) => ("max", "above typ"),
+        _ => return Ends::Both,
+    };
+    if let Some(typ) = limit.typ {
+        limit.min = limit.min.or(Some(typ * (1.0 - tolerance)));
+        limit.max = limit.max.or(Some(typ * (1.0 + tolerance)));
+        if ends == Ends::Analogue {
+            limit.grade = Grade::Assumed;
+            let percent = figure(tolerance * 100.0);
+            limit.remark(&format!("No {missing} is given; {percent}% {side} is assumed."));
+        } else {
+            limit.remark(&format!("No {missing} is given, so typ stands in."));
+        }
+    }
+    Ends::Both
 }
 
 fn flaw(limit: &Limit, ends: Ends) -> Option<String> {

@@ -1,6 +1,6 @@
 //! The `[signals]` tables: rails and timed lines beyond those that every panel has.
 
-use super::identifier;
+use super::names::identifier;
 use super::rows::{Ends, Rows, Shape};
 use crate::sequence::{Declared, Kind, MAX_DECLARED, STANDARD_SIGNALS};
 use crate::table::{Field, Result};

@@ -14,6 +14,7 @@ const OTHER_WORDS: &[(&str, &str)] = &[
     ("jeida-18", "vesa-18 spwg-18"),
     ("vesa-24", "spwg-24"),
     ("rgb", "dpi ttl parallel parallel-rgb"),
+    ("v-by-one", "vbyone vx1 vbo"),
     ("clock_mhz", "dclk fclk pclk pixel_clock pixel_clock_mhz clock_frequency clock_khz"),
     ("frame_rate_hz", "refresh refresh_hz refresh_rate refresh_rate_hz fps"),
     ("htotal", "hperiod"),
