@@ -158,7 +158,7 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l force -d 'R
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l ignore-checksum -d 'Read an EDID even though its checksum is wrong'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s h -l help -d 'Print help'
-complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l format -r -f -a "dts\t'Device tree source for the panel-lvds driver, with one mode'
+complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l format -r -f -a "dts\t'Device tree source for the panel-lvds or panel-dpi driver, with one mode'
 edid\t'A binary EDID with up to three modes'
 modeline\t'Lines for xorg.conf or xrandr'"
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -s o -l output -d 'Write this file instead of standard output' -r -F

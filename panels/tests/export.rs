@@ -59,6 +59,7 @@ fn device_trees_compile_and_round_trip_for_every_panel() {
             assert_eq!(typical(&copy), typical(&original));
             assert_eq!((&copy.model, copy.screen.ports), (&original.model, original.screen.ports));
             assert_eq!(copy.screen.size_mm, original.screen.size_mm.map(|mm| mm.map(f64::round)));
+            assert_eq!(copy.screen.interface, original.screen.interface);
             assert!(original.screen.data_mappings.contains(&copy.screen.data_mappings[0]));
         }
     }
@@ -70,7 +71,7 @@ fn edids_conform_and_round_trip_for_every_panel() {
         let bytes = written(&original, Format::Edid).bytes;
         tool("edid-decode --check", &bytes);
         let imported = read(bytes);
-        assert_eq!(imported.modes.len(), standard_modes(&original).len());
+        assert_eq!(imported.modes.len(), standard_modes(&original).len().min(3));
         for (found, wanted) in modes(&imported).into_iter().zip(standard_modes(&original)) {
             assert_eq!((found.htotal, found.vtotal), (wanted.htotal, wanted.vtotal));
             assert!(found.clock_khz.abs_diff(wanted.clock_khz) < 10);
@@ -79,10 +80,9 @@ fn edids_conform_and_round_trip_for_every_panel() {
         let (copy, screen) = (panel(&imported).screen, original.screen);
         assert_eq!(copy.size_mm, screen.size_mm.map(|mm| mm.map(f64::round)));
         assert_eq!(copy.data_mappings[0].bits_per_colour, screen.data_mappings[0].bits_per_colour);
-        let [found, wanted] = [copy, screen].map(|screen| {
-            let colours = screen.colours.unwrap();
-            [colours.red, colours.green, colours.blue, colours.white].concat()
-        });
+        let Some(printed) = screen.colours else { continue };
+        let [found, wanted] = [copy.colours.unwrap(), printed]
+            .map(|colours| [colours.red, colours.green, colours.blue, colours.white].concat());
         assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.001));
     }
 }

@@ -223,7 +223,7 @@ proptest! {
 
     #[test]
     fn a_mangled_file_is_refused_at_a_line_or_gives_only_legal_modes(
-        which in 0..5_usize,
+        which in 0..BUILT_IN.len(),
         edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&["", "0,", "1,", "70,", "1400,", "-1 ", "1e308,", "inf ", "[] ", "\"\u{e9}\"\n", "\n"])), 1..3),
     ) {
         let original = BUILT_IN[which].clone();

@@ -3,6 +3,7 @@
 
 mod capture;
 mod check;
+mod datasheets;
 mod diagram;
 mod export;
 mod files;

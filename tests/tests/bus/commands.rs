@@ -164,7 +164,9 @@ fn the_offline_commands_print_the_promised_json() {
     let desk = Desk::new();
     let ids: Vec<_> =
         desk.json("list").as_array().unwrap().iter().map(|panel| panel["id"].clone()).collect();
-    assert_eq!(ids, PANELS);
+    let mut expected = [&PANELS[..], &["at070tn92", "hv150ux2-100", "n156hge-lg1"]].concat();
+    expected.sort_unstable();
+    assert_eq!(ids, expected);
     let expected = serde_json::json!({
         "name": "1920x1080@120", "clock_khz": 297_000, "hdisplay": 1920, "hsync_start": 2016, "hsync_end": 2108, "htotal": 2200,
         "vdisplay": 1080, "vsync_start": 1096, "vsync_end": 1112, "vtotal": 1125, "refresh_hz": 120.0, "port_clock_khz": 74_250.0,
@@ -198,7 +200,7 @@ fn the_offline_commands_print_the_promised_json() {
 }
 
 #[test]
-fn a_sixth_panel_is_one_new_file() {
+fn a_further_panel_is_one_new_file() {
     let desk = Desk::new();
     let text = include_str!("../../../panels/v320b1-l01.toml")
         .replace("v320b1-l01", "sixth")

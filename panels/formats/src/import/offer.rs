@@ -31,6 +31,8 @@ pub(super) struct Facts {
     pub model: Option<String>,
     pub size_mm: Option<[u32; 2]>,
     pub colours: Option<Colours>,
+    /// It takes parallel RGB, unless a data mapping says otherwise.
+    pub is_parallel: bool,
     pub ports: Option<u32>,
     pub data_mapping: Option<DataMapping>,
     pub bits_per_colour: Option<u8>,

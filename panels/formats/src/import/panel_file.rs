@@ -69,21 +69,30 @@ fn screen(
     remarks: &mut Vec<String>,
 ) -> Result<(u32, String), Diagnostic> {
     let (facts, mode) = (&choice.facts, choice.bands[0].mode);
-    let known_ports = options.ports.or(facts.ports);
+    let known_mapping = options.data_mapping.or(facts.data_mapping);
+    let is_parallel = facts.is_parallel && known_mapping.is_none();
+    let known_ports = options.ports.or(facts.ports).or(is_parallel.then_some(1));
     let ports = known_ports.unwrap_or_else(|| assumed_ports(&choice.bands, remarks));
     if !u32::from(mode.hdisplay).is_multiple_of(ports) {
         let why = format!("{} pixels do not divide among {ports} ports", mode.hdisplay);
         return Err(Diagnostic::plain(format!("{why}; give another number with --ports")));
     }
-    let known_mapping = options.data_mapping.or(facts.data_mapping);
-    let mapping = known_mapping.unwrap_or_else(|| {
-        let bits_per_colour = facts.bits_per_colour.unwrap_or(8);
-        let mapping = DataMapping { jeida: bits_per_colour == 6, bits_per_colour };
+    let bits_per_colour = facts.bits_per_colour.unwrap_or(8);
+    let link = if is_parallel {
         remarks.push(format!(
-            "The source has no data mapping; {mapping} is assumed. Set it with --data-mapping."
+            "The source is for parallel RGB, and {bits_per_colour} bits a colour are assumed. For an LVDS panel behind an encoder, give --data-mapping."
         ));
-        mapping
-    });
+        format!("interface = \"rgb\"\nbits_per_colour = {bits_per_colour}")
+    } else {
+        let mapping = known_mapping.unwrap_or_else(|| {
+            let mapping = DataMapping { jeida: bits_per_colour == 6, bits_per_colour };
+            remarks.push(format!(
+                "The source has no data mapping; {mapping} is assumed. Set it with --data-mapping."
+            ));
+            mapping
+        });
+        format!("data_mappings = [\"{mapping}\"]")
+    };
 
     let mark = |is_known: bool| if is_known { "" } else { "  # assumed" };
     let grade = if known_ports.is_some() && known_mapping.is_some() { "stated" } else { "assumed" };
@@ -97,7 +106,7 @@ fn screen(
         Some([width, height]) => remarks.push(format!("A size of {width}x{height} mm is ignored.")),
     }
     text += &format!("ports = {ports}{}\n", mark(known_ports.is_some()));
-    text += &format!("data_mappings = [\"{mapping}\"]{}\n", mark(known_mapping.is_some()));
+    text += &format!("{link}{}\n", mark(known_mapping.is_some()));
     if let Some(colours) = facts.colours {
         let points = [colours.red, colours.green, colours.blue, colours.white];
         for (key, [x, y]) in ["red", "green", "blue", "white"].into_iter().zip(points) {

@@ -135,6 +135,11 @@ impl Tree {
         Some(String::from_utf8_lossy(&first[..first.len().min(MAX_NAME_BYTES)]).into_owned())
     }
 
+    pub fn is_compatible(&self, id: Id, name: &str) -> bool {
+        let Some(Value::Bytes(bytes)) = self.value(id, "compatible") else { return false };
+        bytes.split(|byte| *byte == 0).any(|entry| entry == name.as_bytes())
+    }
+
     /// The node among `candidates` that a property points at, by label, path or number.
     pub fn target(&self, id: Id, name: &str, candidates: &[Id]) -> Option<Id> {
         let handle = match self.value(id, name)? {

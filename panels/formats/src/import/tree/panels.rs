@@ -210,9 +210,10 @@ impl Reader<'_> {
         let is_panel = tree.has(panel, "data-mapping") || tree.nodes[panel].name.contains("panel");
         let compatible = tree.text(panel, "compatible").filter(|_| is_panel);
         let (maker, part) = compatible.as_ref().and_then(|text| text.split_once(',')).unzip();
-        // Beside a mapping, the label is the panel's model, without the limits of a `compatible`.
+        let is_parallel = tree.is_compatible(panel, "panel-dpi");
+        // In the generic bindings the label is the panel's model, without the limits of a `compatible`.
         let (label, is_named_by_label) =
-            (tree.text(panel, "label"), tree.has(panel, "data-mapping"));
+            (tree.text(panel, "label"), is_parallel || tree.has(panel, "data-mapping"));
         let ports = tree.children(panel).into_iter().find(|id| tree.nodes[*id].name == "ports");
         let is_dual = tree.ancestry(panel).any(|id| tree.has(id, "fsl,dual-channel"))
             || ports.is_some_and(|ports| {
@@ -225,6 +226,7 @@ impl Reader<'_> {
                 .filter(|_| part.is_none() || is_named_by_label)
                 .or(part.map(str::to_owned)),
             size_mm: side_mm("width-mm")?.zip(side_mm("height-mm")?).map(<[u32; 2]>::from),
+            is_parallel,
             ports: is_dual.then_some(2),
             data_mapping: self
                 .options
