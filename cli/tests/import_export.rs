@@ -116,3 +116,57 @@ fn an_edid_is_binary_in_a_file_and_hex_in_json() {
     assert_eq!(modes[0]["name"], "1920x1080@60");
     assert_eq!(folder.json("import -"), modes);
 }
+
+#[test]
+fn a_parallel_panel_shows_its_signals_and_spans_and_never_a_mapping() {
+    let pins = ["VCC", "VGL", "AVDD", "VGH", "RESET", "BLON"].map(|pin| format!("{pin} = '{pin}'"));
+    let folder = Folder::with_input(&format!("panel = 'at070tn92'\n[pins]\n{}", pins.join("\n")));
+    let [text, json, checked, checked_json] =
+        ["show at070tn92", "show at070tn92 --json", "check input", "check input --json"]
+            .map(|command| folder.run(command, 0).concat());
+    for output in [&text, &json, &checked, &checked_json] {
+        assert!(!output.contains("vesa") && !output.contains("LVDS"), "{output}");
+    }
+    for part in ["parallel RGB, 8 bits", "RESET  control", "VGL up -> VGH on", "hsync + hback"] {
+        assert!(text.contains(part), "{text}");
+    }
+    assert!(checked.contains("in parallel RGB"), "{checked}");
+
+    let shown: Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(
+        (&shown["screen"]["interface"], &shown["signals"][0]["name"]),
+        (&"rgb".into(), &"VGL".into())
+    );
+    let spans = shown["spans"].as_array().unwrap();
+    let span = |from: &str, to: &str| {
+        spans.iter().find(|it| it["from"] == from && it["to"] == to).unwrap()
+    };
+    assert_eq!(span("VCC on", "VGL on")["ms"]["min"], 20.0);
+    assert_eq!(span("VCC off", "VCC on")["key"], "vcc_off_time_ms");
+}
+
+#[test]
+fn show_makes_every_assumption_visible() {
+    let folder = Folder::with_input(MODELINE);
+    folder.run("import input -o nominal.toml", 0);
+    for (panel, part) in [
+        ("nominal.toml", "49.12 MHz is kept wherever it can be; 48.874 to 49.366 MHz is assumed"),
+        ("hv150ux2-100", "0.5% either way is assumed"),
+        ("claa215fa01", "vesa-24 (assumed)"),
+        ("v320b1-l01", "may change (assumed)"),
+        ("v320b1-l01", "not allowed"),
+    ] {
+        let [text, _] = folder.run(&format!("show {panel}"), 0);
+        assert!(text.contains(part), "{text}");
+    }
+}
+
+#[test]
+fn every_command_that_uses_a_slipped_table_warns_and_still_succeeds() {
+    let panel = include_str!("../../panels/n156hge-lg1.toml").replace("horizontal_per", "# ");
+    let folder = Folder::with_input(&panel);
+    for command in ["check input", "show input", "modes input", "export input --format modeline"] {
+        let [_, warnings] = folder.run(command, 0);
+        assert!(warnings.contains("30.0 Hz") && warnings.contains("horizontal_per"), "{warnings}");
+    }
+}
