@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use paneld_panels::diagram::Cycle;
+use paneld_panels::diagram::{Cycle, Row};
+use paneld_panels::sequence::Edge;
 use paneld_panels::text::printable;
-use paneld_panels::{Limit, Panel, Span, catalog};
-use serde_json::json;
+use paneld_panels::{Panel, catalog};
+use serde_json::{Value, json};
 
 use crate::output::{Output, columns, row};
 
@@ -23,15 +24,9 @@ pub struct Args {
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let panel = catalog::find(&args.panel)?;
     let cycle = Cycle::new(&panel);
-    let window = |(span, limit): (Span, &Limit)| {
-        let mut object = json!(limit);
-        (object["key"], object["label"]) = (span.key().into(), span.label().into());
-        object
-    };
-    let windows: Vec<_> = panel.sequence.iter().map(window).collect();
-    let mut report = json!({ "panel": panel.id, "spans": windows });
+    let mut report = as_json(&panel, &cycle);
     match &args.svg {
-        None => output.print(&report, || format!("{}\n{}", cycle.text(), legend(&panel))),
+        None => output.print(&report, || format!("{}\n{}", cycle.text(), legend(&cycle))),
         Some(path) if path.as_os_str() == "-" => {
             report["svg"] = cycle.svg().into();
             output.print(&report, || cycle.svg())
@@ -44,13 +39,34 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     }
 }
 
-fn legend(panel: &Panel) -> String {
+fn as_json(panel: &Panel, cycle: &Cycle) -> Value {
+    let words =
+        |edge: Edge| format!("{} {}", edge.signal.name(panel), if edge.on { "on" } else { "off" });
+    let object = |row: &Row| {
+        let mut object = json!(row.limit);
+        (object["key"], object["label"]) = (json!(row.key), json!(row.label));
+        if let Some(edges) = row.edges {
+            [object["from"], object["to"]] = edges.map(|edge| words(edge).into());
+        }
+        object
+    };
+    // The rows with a short key keep their fixed order, whatever that of the picture.
+    let mut rows = cycle.rows().to_vec();
+    rows.sort_by_key(|row| (row.span.is_none(), row.span));
+    json!({
+        "panel": panel.id,
+        "spans": Value::from_iter(rows.iter().map(object)),
+        "order": Value::from_iter(cycle.edges().map(words)),
+    })
+}
+
+fn legend(cycle: &Cycle) -> String {
     let mut rows = vec![row!["symbol", "span", "window", "grade", "section"]];
     let mut notes = String::new();
-    for (span, limit) in panel.sequence.iter() {
-        rows.push(row![limit.symbol, span.label(), limit.range(), limit.grade, limit.section]);
+    for Row { label, limit, .. } in cycle.rows() {
+        rows.push(row![limit.symbol, label, limit.range(), limit.grade, limit.section]);
         if !limit.note.is_empty() {
-            notes += &format!("{}: {}\n", span.label(), printable(&limit.note));
+            notes += &format!("{label}: {}\n", printable(&limit.note));
         }
     }
     columns(&rows) + &notes

@@ -26,6 +26,19 @@ fn json_has_each_window() {
 }
 
 #[test]
+fn declared_signals_are_in_the_legend_and_in_json() {
+    let panel = "../panels/tests/sequences/four-rails.toml";
+    let text = diagram(&[panel]);
+    for part in ["\nRESET  __", "T10     VGH down -> VGL off", "Tr      VGL rise"] {
+        assert!(text.contains(part), "{part} is not in\n{text}");
+    }
+    let json: serde_json::Value = serde_json::from_str(&diagram(&[panel, "--json"])).unwrap();
+    let first = json["spans"].as_array().unwrap().iter().find(|it| it["symbol"] == "T1").unwrap();
+    assert_eq!(["key", "from", "to"].map(|key| &first[key]), ["span", "VCC on", "VGL on"]);
+    assert_eq!(json["order"][1], "VGL on");
+}
+
+#[test]
 fn the_words_of_a_panel_file_stay_text_in_the_svg() {
     let folder = tempfile::tempdir().unwrap();
     let [panel, svg] =

@@ -3,9 +3,11 @@
 use std::time::Duration;
 
 use paneld_panels::capture::Verifier;
-use paneld_panels::catalog;
 use paneld_panels::diagram::{Change, Cycle, Measured, Timeline};
 use paneld_panels::limit::milliseconds;
+use paneld_panels::{Panel, Source, catalog};
+
+use crate::capture::graphs::{ENABLE_FIRST, FOUR_RAILS, PWM_FIRST};
 
 const HOSTILE: &str = "</text><script>&\"$end\n#5 \u{1b}\u{ffff}";
 
@@ -31,7 +33,7 @@ fn timeline(lit_ms: f64) -> Timeline {
     ]);
     let fade = (1..=25).map(f64::from);
     changes.extend(fade.map(|step| change(1500.0 + step * 16.0, "PWM_DUTY", 100.0 - step * 2.0)));
-    let off = [(0.0, "BLON"), (200.0, "VIDEO"), (200.02, "VCC")];
+    let off = [(0.0, "BLON"), (0.0, "PWM_DUTY"), (200.0, "VIDEO"), (200.02, "VCC")];
     changes.extend(off.map(|(after_ms, signal)| change(lit_ms + after_ms, signal, 0.0)));
     let spans = vec![
         span(21.5, "VCC up -> video on", 21.5, "ms", "ok"),
@@ -51,14 +53,23 @@ fn texts(svg: &str) -> Vec<String> {
 
 #[test]
 fn every_window_of_every_panel_is_drawn_with_its_symbol_and_grade() {
-    for panel in catalog::built_in().unwrap() {
-        let texts = texts(&Cycle::new(&panel).svg());
-        for (span, limit) in panel.sequence.iter() {
+    let fixtures = [FOUR_RAILS, PWM_FIRST, ENABLE_FIRST].map(|path| catalog::find(path).unwrap());
+    for panel in catalog::built_in().unwrap().into_iter().chain(fixtures) {
+        let cycle = Cycle::new(&panel);
+        let texts = texts(&cycle.svg());
+        let rails = panel.graph.declared().iter();
+        let ramps = rails.flat_map(|rail| rail.rise_ms.iter().chain(&rail.fall_ms));
+        let windows = panel.graph.windows().iter().map(|window| &window.limit);
+        for limit in panel.sequence.iter().map(|(_, limit)| limit).chain(windows).chain(ramps) {
             let window = format!("{}, {}", limit.range(), limit.grade);
             let found = |text: &String| text.contains(&window) && text.contains(&limit.symbol);
-            assert!(texts.iter().any(found), "{} lacks {span:?}", panel.id);
+            assert!(texts.iter().any(found), "{} lacks {limit}", panel.id);
         }
-        assert!(Cycle::new(&panel).text().lines().all(|line| line.chars().count() <= 80));
+        assert!(cycle.text().lines().all(|line| line.chars().count() <= 80));
+        let bars = cycle.text().lines().filter(|line| line.contains("-|")).count();
+        let dips = cycle.rows().iter().filter(|row| row.key == "vcc_dip_ms").count();
+        assert_eq!(bars + dips, cycle.rows().len(), "{}", panel.id);
+        assert!(!cycle.text().contains("No board"), "{}", panel.id);
     }
 }
 
@@ -71,6 +82,53 @@ fn a_window_in_the_terminal_lies_between_its_two_edges() {
     };
     assert_eq!(column("t5: at least 450 ms", '|'), column("VIDEO", '/'));
     assert_eq!(column("t5: at least 450 ms", 't') - 2, column("BLON", '/'));
+}
+
+/// Such as `+VCC -VCC`.
+fn order(panel: &Panel) -> String {
+    let cycle = Cycle::new(panel);
+    let edges = cycle
+        .edges()
+        .map(|it| format!("{}{}", if it.on { '+' } else { '-' }, it.signal.name(panel)));
+    edges.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn signals_are_drawn_in_the_order_in_which_the_sequencer_moves_them() {
+    for (id, expected) in [
+        // VBL rises at once, though its wait is no longer than the video's.
+        ("v320b1-l01", "+VCC +VBL +VIDEO +BLON -BLON -VIDEO -VCC -VBL +VCC"),
+        (PWM_FIRST, "+VCC +VIDEO +VBL +PWM +BLON -BLON -PWM -VBL -VIDEO -VCC +VCC"),
+        (ENABLE_FIRST, "+VCC +VBL +VIDEO +BLON +PWM -PWM -BLON -VBL -VIDEO -VCC +VCC"),
+        (
+            FOUR_RAILS,
+            "+VCC +VGL +AVDD +VGH +RESET +VIDEO +BLON \
+             -BLON -VIDEO -RESET -AVDD -VGH -VGL -VCC +VCC +VGL +AVDD +VGH",
+        ),
+    ] {
+        assert_eq!(order(&catalog::find(id).unwrap()), expected);
+    }
+}
+
+#[test]
+fn a_window_at_a_declared_rail_runs_from_the_end_of_one_slope_to_the_start_of_the_next() {
+    let text = Cycle::new(&catalog::find(FOUR_RAILS).unwrap()).text();
+    let columns = |line: &str, mark: char| -> Vec<usize> {
+        let line = text.lines().find(|other| other.contains(line)).unwrap();
+        line.chars().enumerate().filter(|(_, other)| *other == mark).map(|(at, _)| at).collect()
+    };
+    let (rises, falls) = (columns("VGH", '/'), columns("VGH", '\\'));
+    let (first_rise, second_rise) = rises.split_at(rises.len() / 2);
+    assert_eq!(columns("T4:", '|'), [*first_rise.last().unwrap(), columns("RESET", '/')[0]]);
+    assert_eq!(columns("at least 600 ms", '|'), [*falls.last().unwrap(), second_rise[0]]);
+}
+
+#[test]
+fn a_panel_whose_rails_are_too_slow_for_its_windows_is_drawn_with_the_reason() {
+    let text = std::fs::read_to_string(FOUR_RAILS).unwrap();
+    let text = text.replace("min = 1, max = 5", "min = 90, max = 95");
+    let text = Cycle::new(&Panel::parse(Source::new("slow", text)).unwrap()).text();
+    assert!(text.starts_with("VCC ") && text.contains("No board can run this panel"), "{text}");
 }
 
 #[test]

@@ -38,12 +38,7 @@ fn describe(status: &Status) -> String {
         (_, "") => row!["screen", "left to the UI"],
         (holding, holder) => row!["screen", format!("{holder}, by {holding}")],
     });
-    let of = |rating: u32| if rating == 0 { String::new() } else { format!(" of {rating}") };
-    let (hours, strikes) = (of(status.rated_lamp_hours), of(status.rated_strikes));
-    rows.push(row![
-        "lamps",
-        format!("{}{hours} h, {}{strikes} strikes", figure(status.lamp_hours), status.strikes)
-    ]);
+    rows.push(row!["lamps", wear(status)]);
     rows.extend(
         status.sensors.get("ambient_c").map(|celsius| row!["ambient", format!("{celsius:.1} C")]),
     );
@@ -60,6 +55,16 @@ fn describe(status: &Status) -> String {
         status.warnings.iter().map(|(name, message)| row!["warning", format!("{name}: {message}")]),
     );
     columns(&rows)
+}
+
+/// LEDs are never struck, so they have neither a count of strikes nor a rating for it.
+fn wear(status: &Status) -> String {
+    let of = |rating: u32| if rating == 0 { String::new() } else { format!(" of {rating}") };
+    let hours = format!("{}{} h", figure(status.lamp_hours), of(status.rated_lamp_hours));
+    match (status.strikes, status.rated_strikes) {
+        (0, 0) => hours,
+        (strikes, rated) => format!("{hours}, {strikes}{} strikes", of(rated)),
+    }
 }
 
 enum News {
@@ -125,4 +130,20 @@ pub async fn watch(panel: &PanelProxy<'_>, output: Output) -> Result<ExitCode> {
         }
     }
     Err(Error::Bus(zbus::Error::Failure("the bus has gone".to_owned())).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strikes_are_shown_only_where_there_is_a_count_or_a_rating() {
+        for (strikes, rated, line) in
+            [(0, 0, "0 h"), (3, 0, "0 h, 3 strikes"), (0, 9, "0 h, 0 of 9 strikes")]
+        {
+            let mut status = Status::default();
+            (status.strikes, status.rated_strikes) = (strikes, rated);
+            assert!(describe(&status).ends_with(&format!(" {line}\n")), "{}", describe(&status));
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! Captures are made up here, written in every format, and judged.
 
 mod formats;
+pub mod graphs;
+mod pulses;
 mod signals;
 mod windows;
 
@@ -102,7 +104,7 @@ impl Verdict {
 }
 
 fn panel(id: &str) -> Panel {
-    catalog::find(id).expect("a built-in panel")
+    catalog::find(id).expect("a built-in panel or a fixture")
 }
 
 fn try_judge(verifier: &Verifier, capture: impl AsRef<[u8]>) -> Result<Verdict, String> {

@@ -5,7 +5,7 @@ use paneld_panels::capture::{Verifier, Video};
 use super::{Capture, MS, Verdict, judge, panel, try_judge};
 
 /// Pulses with their edges moved to the next sample.
-fn toggle(
+pub(super) fn toggle(
     capture: &mut Capture,
     channel: &'static str,
     [from_us, to_us]: [i64; 2],

@@ -63,6 +63,12 @@ fn roles<'a>(subject: Subject<'a>) -> Vec<(Role, Vec<&'a str>)> {
         (Role::PwmHz, vec!["PWM_HZ"]),
         (Role::FrameHz, vec!["FRAME_HZ"]),
     ]);
+    // A panel may have a line of its own that is called like an alias, such as DE.
+    let own_names: Vec<&str> = roles.iter().map(|(_, names)| names[0]).collect();
+    for (_, names) in &mut roles {
+        let own = names[0];
+        names.retain(|name| *name == own || !own_names.iter().any(|taken| same_name(taken, name)));
+    }
     roles
 }
 

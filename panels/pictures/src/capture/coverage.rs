@@ -4,33 +4,36 @@ use std::collections::BTreeSet;
 
 use super::channels::{Binding, Role};
 use super::report::Untested;
-use paneld_model::check::{Rule, Signal};
+use crate::rows::rows;
+use paneld_model::check::Rule;
+use paneld_model::sequence::{Need, Signal};
 use paneld_model::spec::{DimmingInput, Frequency};
 use paneld_model::{Panel, Span};
 
-#[derive(Default)]
 pub(super) struct Coverage {
     known: BTreeSet<Signal>,
-    toggled: BTreeSet<Signal>,
+    /// The rules of order that no edge has put to the test yet.
+    awaited: Vec<(Rule, [Signal; 2])>,
     tested: BTreeSet<Rule>,
 }
 
 impl Coverage {
+    pub fn new(panel: &Panel) -> Self {
+        Self { known: BTreeSet::new(), awaited: rules_of_order(panel), tested: BTreeSet::new() }
+    }
+
     pub fn note_rule(&mut self, rule: Rule) {
         self.tested.insert(rule);
     }
 
     /// A rule of order makes no finding while it is kept. It is tested once the signal that it
     /// restrains has moved, with the other in view.
-    pub fn note_level(&mut self, panel: &Panel, signal: Signal) {
+    pub fn note_level(&mut self, signal: Signal) {
         let is_edge = !self.known.insert(signal);
-        if is_edge && self.toggled.insert(signal) {
-            for (rule, [restrained, other]) in rules_of_order(panel) {
-                if restrained == signal && self.known.contains(&other) {
-                    self.tested.insert(rule);
-                }
-            }
-        }
+        let met = self.awaited.extract_if(.., |(_, [restrained, other])| {
+            is_edge && *restrained == signal && self.known.contains(other)
+        });
+        self.tested.extend(met.map(|(rule, _)| rule));
     }
 
     pub fn tested(&self) -> usize {
@@ -44,58 +47,59 @@ impl Coverage {
         seen: &[Binding],
     ) -> Vec<Untested> {
         let has = |role| seen.iter().any(|binding| binding.role == role);
-        let reason = |signals: &[Signal], needs_pwm: bool| {
-            let absent = signals.iter().filter(|&&signal| !has(Role::Level(signal)));
+        let has_channel = |signal| match signal {
+            Signal::Pwm => has(Role::Pwm) || has(Role::DutyPercent),
+            _ => has(Role::Level(signal)),
+        };
+        // A rule without signals is about a shape or a voltage, which no logic level shows.
+        let reason = |signals: &[Signal]| {
+            let absent = signals.iter().filter(|signal| !has_channel(**signal));
             let mut absent: Vec<&str> = absent.map(|signal| signal.name(panel)).collect();
-            if needs_pwm && !has(Role::Pwm) && !has(Role::DutyPercent) {
-                absent.push("PWM");
-            }
+            absent.dedup();
             match (signals, &absent[..]) {
                 ([], _) => "needs an oscilloscope".to_owned(),
                 (_, []) => "not seen in the capture".to_owned(),
                 _ => format!("no channel for {}", absent.join(" and ")),
             }
         };
-        let spans = panel.sequence.iter().map(|(span, _)| (Rule::Span(span), ends(span).to_vec()));
+        let is_untested = |rule: &Rule| !self.tested.contains(rule);
+        let of_rows = rows(panel).into_iter().filter(|row| row.rule.iter().all(is_untested));
+        let of_rows = of_rows.map(|row| {
+            let signals: Vec<Signal> = row.edges.iter().flatten().map(|edge| edge.signal).collect();
+            Untested { label: row.label, reason: reason(&signals) }
+        });
+
         let gap = panel.sequence.longest(Span::VideoOffToVccOff);
         let gap = gap.map(|_| (Rule::VideoGap, vec![Signal::Vcc, Signal::Video]));
         let order = rules_of_order(panel).into_iter().map(|(rule, pair)| (rule, pair.to_vec()));
         let status = panel.backlight.status.as_ref();
         let restrike = status.map(|_| (Rule::Restrike, vec![Signal::Backlight, Signal::Status]));
-        let of_levels = spans.chain(gap).chain(order).chain(restrike);
-        let of_levels = of_levels.map(|(rule, signals)| (rule, reason(&signals, false)));
         let of_pwm = dimming.into_iter().flat_map(|input| {
-            let reason =
-                reason(if input.voltage.is_some() { &[] } else { &[Signal::Backlight] }, true);
-            rules_of_pwm(panel, input).map(move |rule| (rule, reason.clone()))
+            let signals =
+                if input.voltage.is_some() { vec![] } else { vec![Signal::Backlight, Signal::Pwm] };
+            rules_of_pwm(panel, input).map(move |rule| (rule, signals.clone()))
         });
-        let untested = of_levels.chain(of_pwm).filter(|(rule, _)| !self.tested.contains(rule));
-        untested.map(|(rule, reason)| Untested { label: rule.label(panel), reason }).collect()
-    }
-}
-
-/// The signals that a span lies between; none for the shape of a rail.
-fn ends(span: Span) -> &'static [Signal] {
-    use Signal::{Backlight, Vbl, Vcc, Video};
-    match span {
-        Span::VccToVideo | Span::VideoOffToVccOff => &[Vcc, Video],
-        Span::VideoToBacklight | Span::BacklightOffToVideoOff => &[Video, Backlight],
-        Span::VccToBacklight => &[Vcc, Backlight],
-        Span::VblToBacklight | Span::BacklightOffToVblOff => &[Vbl, Backlight],
-        Span::VccOffTime => &[Vcc],
-        _ => &[],
+        let others = gap.into_iter().chain(order).chain(restrike).chain(of_pwm);
+        let others = others.filter(|(rule, _)| is_untested(rule));
+        let others = others
+            .map(|(rule, signals)| Untested { label: rule.label(panel), reason: reason(&signals) });
+        of_rows.chain(others).collect()
     }
 }
 
 /// Each with the signal that it restrains, and the one that restrains it.
 fn rules_of_order(panel: &Panel) -> Vec<(Rule, [Signal; 2])> {
-    use Signal::{Backlight, Pin, Vbl, Vcc, Video};
-    let mut rules = vec![
-        (Rule::VideoNeedsVcc, [Video, Vcc]),
-        (Rule::BacklightNeedsVideo, [Backlight, Video]),
-        (Rule::BacklightNeedsVcc, [Backlight, Vcc]),
-        (Rule::BacklightNeedsVbl, [Backlight, Vbl]),
-    ];
+    use Signal::{Backlight, Pin, Vcc};
+    let needs = panel.graph.needs();
+    let mut rules: Vec<_> =
+        needs.iter().map(|need| (Rule::of_need(*need), [need.load, need.supply])).collect();
+    for window in panel.graph.windows().iter().filter(|it| !it.from.on && !it.to.on) {
+        let (first, second) = (window.from.signal, window.to.signal);
+        let rule = (Rule::OffBefore(first, second), [second, first]);
+        if !needs.contains(&Need { load: first, supply: second }) && !rules.contains(&rule) {
+            rules.push(rule);
+        }
+    }
     for (index, pin) in panel.pins.iter().enumerate() {
         rules.extend((!pin.open_drain).then_some((Rule::PinNeedsVcc(index), [Pin(index), Vcc])));
         let in_the_dark = (Rule::PinChangesInTheDark(index), [Pin(index), Backlight]);

@@ -4,10 +4,9 @@
 //! neighbours is the seam between two settings, and says nothing of either.
 
 use super::judge::{Event, Judge};
+use super::pwm_level::{PwmLevel, REST_NS};
 use super::reading::{Estimate, Reading};
 
-/// A line that is still for this long is at 0% or 100%.
-const REST_NS: u64 = 50_000_000;
 const LONGEST_AVERAGE_NS: u64 = 100_000_000;
 /// Where a capture does not state its sample rate, the spacing of the edges tells it, within
 /// these bounds: a simulator's round figures are no sign of slow sampling.
@@ -46,6 +45,8 @@ pub(super) struct PwmDecoder {
     last_length_ns: Option<u64>,
     run: Option<Run>,
     skipped_last: bool,
+    /// `None` before the first value.
+    on_or_off: Option<PwmLevel>,
 }
 
 impl PwmDecoder {
@@ -53,14 +54,24 @@ impl PwmDecoder {
         Self { tick_ns, tick_is_sample, ..Self::default() }
     }
 
-    pub fn start(&mut self, at_ns: u64, high: bool) {
+    pub fn start(&mut self, at_ns: u64, high: bool, judge: &mut Judge) {
         self.level = Some((high, at_ns));
+        self.on_or_off = Some(PwmLevel::start(self.sample_ns(), at_ns, high, judge));
+    }
+
+    pub fn note_supply_off(&mut self) {
+        self.on_or_off.iter_mut().for_each(PwmLevel::note_supply_off);
     }
 
     pub fn edge(&mut self, at_ns: u64, high: bool, judge: &mut Judge) {
         let Some((_, since_ns)) = self.level.replace((high, at_ns)) else { return };
         if std::mem::replace(&mut self.has_toggled, true) {
             self.grid_ns = common_divisor(at_ns - since_ns, self.grid_ns);
+        }
+        let sample_ns = self.sample_ns();
+        if let Some(level) = &mut self.on_or_off {
+            level.sample_ns = sample_ns;
+            level.edge(at_ns, high, judge);
         }
         if std::mem::take(&mut self.at_rest) {
             self.first_edge_after_rest = Some((at_ns, high));
@@ -73,6 +84,7 @@ impl PwmDecoder {
 
     /// There has been no further edge until `now_ns`.
     pub fn advance(&mut self, now_ns: u64, judge: &mut Judge) {
+        self.on_or_off.iter_mut().for_each(|level| level.advance(now_ns, judge));
         let Some((high, since_ns)) = self.level else { return };
         if self.at_rest || now_ns - since_ns <= REST_NS {
             return;
@@ -89,6 +101,7 @@ impl PwmDecoder {
     }
 
     pub fn finish(&mut self, judge: &mut Judge) {
+        self.on_or_off.iter_mut().for_each(|level| level.finish(judge));
         self.close_run(false, judge);
     }
 

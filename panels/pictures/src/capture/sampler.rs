@@ -4,13 +4,14 @@ use super::channels::{Binding, Role};
 use super::header::{Header, Value};
 use super::judge::{Event, Judge};
 use super::lines::Lines;
+use super::order::supplies_of;
 use super::pwm::PwmDecoder;
 use super::reading::Reading;
 use super::report::{Entry, Report};
 use super::subject::Subject;
 use super::video::{Video, VideoDecoder};
 use paneld_model::Panel;
-use paneld_model::check::Signal;
+use paneld_model::sequence::{Signal, SignalSet};
 use paneld_model::text::{figure, quoted};
 
 /// Over a century, and far enough from the end of `u64` that no sum of times overflows.
@@ -32,6 +33,9 @@ pub(super) struct Sampler<'a> {
     unsettled: bool,
     video: VideoDecoder,
     pwm: PwmDecoder,
+    pwm_supplies: SignalSet,
+    /// Whether PWM_DUTY was above zero when it last changed.
+    duty_is_on: Option<bool>,
     judge: Judge<'a>,
     notes: Vec<String>,
 }
@@ -56,6 +60,8 @@ impl<'a> Sampler<'a> {
             unsettled: false,
             video: VideoDecoder::new(if has_video { video } else { Some(Video::Level) }),
             pwm: PwmDecoder::new(tick_ns, period_ns.is_some()),
+            pwm_supplies: supplies_of(&subject.panel.graph, Signal::Pwm),
+            duty_is_on: None,
             judge: Judge::new(subject, tick_ns, each),
             notes: header.notes,
         }
@@ -98,7 +104,7 @@ impl<'a> Sampler<'a> {
                 match input.binding.role {
                     Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
                     Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
-                    Role::Pwm => self.pwm.start(at_ns, high),
+                    Role::Pwm => self.pwm.start(at_ns, high, &mut self.judge),
                     Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
                 }
             }
@@ -119,7 +125,12 @@ impl<'a> Sampler<'a> {
             let high = input.latest == Some(1.0);
             match input.binding.role {
                 Role::Level(Signal::Video) => self.video.edge(at_ns, high, &mut self.judge)?,
-                Role::Level(signal) => self.judge.push(at_ns, Event::Edge(signal, high)),
+                Role::Level(signal) => {
+                    self.judge.push(at_ns, Event::Edge(signal, high));
+                    if !high && self.pwm_supplies.contains(signal) {
+                        self.pwm.note_supply_off();
+                    }
+                }
                 Role::Pwm => self.pwm.edge(at_ns, high, &mut self.judge),
                 Role::FrameHz => {
                     self.judge.push(at_ns, Event::FrameRate(input.latest.filter(|hz| *hz > 0.0)));
@@ -130,6 +141,12 @@ impl<'a> Sampler<'a> {
         if new_figures && let Some(percent) = self.latest(Role::DutyPercent) {
             let hz = self.latest(Role::PwmHz).filter(|hz| *hz > 0.0);
             self.judge.push(at_ns, Event::Pwm(Reading::exact(percent, hz)));
+            let is_on = percent > 0.0;
+            match self.duty_is_on.replace(is_on) {
+                None => self.judge.push(at_ns, Event::Start(Signal::Pwm, is_on)),
+                Some(was_on) if was_on != is_on => self.judge.push_pwm_edge(at_ns, is_on, 0),
+                Some(_) => {}
+            }
         }
         Ok(())
     }
@@ -140,7 +157,8 @@ impl<'a> Sampler<'a> {
 
     pub fn finish(mut self) -> Result<Report, String> {
         self.settle()?;
-        let unpowered = self.latest(Role::Level(Signal::Vcc)) == Some(0.0);
+        let mut supplies = supplies_of(&self.panel.graph, Signal::Video).iter();
+        let unpowered = supplies.any(|supply| self.latest(Role::Level(supply)) == Some(0.0));
         self.video.finish(self.now_ns, unpowered, &mut self.judge);
         self.pwm.finish(&mut self.judge);
         if self.video.is_clock() {

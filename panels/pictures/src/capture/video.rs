@@ -159,7 +159,7 @@ impl Clock {
         if self.edges == LEAST_CLOCK_EDGES {
             // With no pause before it, the clock of a powered panel may have run all along.
             let event = match self.unreported_start_ns.take() {
-                Some(_) if !judge.began_unpowered => Event::Start,
+                Some(_) if !judge.began_without_supply(Signal::Video) => Event::Start,
                 Some(start_ns) => {
                     judge.push(start_ns, Event::Start(Signal::Video, false));
                     Event::Edge

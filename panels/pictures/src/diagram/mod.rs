@@ -2,6 +2,8 @@
 
 mod cycle;
 mod measured;
+mod rehearsal;
+mod steps;
 mod svg;
 mod time_axis;
 mod timeline;
@@ -12,3 +14,5 @@ pub use cycle::Cycle;
 pub use measured::Measured;
 pub use timeline::Timeline;
 pub use track::Change;
+
+pub use crate::rows::Row;
