@@ -24,8 +24,8 @@ pub struct Args {
     /// The bus to serve on
     #[arg(long, value_name = "system|session", default_value = "system")]
     pub bus: Bus,
-    /// Take a simulated panel through on, dim, PAL and off, print every step, and exit
-    #[arg(long, value_name = "PANEL", conflicts_with_all = ["config", "simulate", "state_dir"])]
+    /// Take a simulated panel through on, dim, a mode change and off, print every step, and exit; --config gives its board
+    #[arg(long, value_name = "PANEL", conflicts_with_all = ["simulate", "state_dir"])]
     pub demo: Option<String>,
 }
 

@@ -1,4 +1,10 @@
 //! The way from every other thread to the one that owns the hardware.
+//!
+//! Sending never waits and never loses a message, so the queue is bounded by its senders instead:
+//! - orders from the bus each hold one of a fixed number of places until they are answered;
+//! - the sensor, logind and the lease socket wait for an answer before they ask again;
+//! - a departure follows a request for the screen, and the saver's report follows a save;
+//! - a thread quits only once.
 
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,9 +17,11 @@ use paneld_dbus::Error;
 use crate::engine::{Answer, Reply, Request, STALL_LIMIT};
 use crate::hardware::monotonic_now;
 
+pub type PendingAnswer = async_channel::Receiver<Result<Answer, Error>>;
+
 pub enum Message {
     Request(Request, Reply),
-    /// The first try at the bus is over, whichever way it went.
+    /// A try at the bus is over, whichever way it went.
     BusTried,
     /// A thread cannot go on. The panel is powered down, and the daemon exits with this.
     Quit(Quit),
@@ -55,7 +63,7 @@ impl Link {
         self.send(Message::Request(request, None));
     }
 
-    pub fn ask(&self, request: Request) -> async_channel::Receiver<Result<Answer, Error>> {
+    pub fn ask(&self, request: Request) -> PendingAnswer {
         let (reply, answer) = async_channel::bounded(1);
         self.send(Message::Request(request, Some(reply)));
         answer

@@ -6,6 +6,7 @@ mod demo;
 mod engine;
 mod fd_store;
 mod hardware;
+mod latest;
 mod lease_socket;
 mod link;
 mod logger;
@@ -22,7 +23,7 @@ use clap::Parser;
 fn main() -> ExitCode {
     let args = args::Args::parse();
     let outcome = match args.demo {
-        Some(panel) => demo::run(&panel),
+        Some(panel) => demo::run(&panel, args.config.as_deref()),
         None => service::run(service::Settings {
             state_dir: args
                 .state_dir

@@ -157,7 +157,11 @@ impl RestMark {
     /// A mark that cannot be removed would outlive a crash, so it does not count.
     pub fn take(&self) -> Option<Rest> {
         let mark = self.0.is_file().then(|| paneld_model::text::read_bytes(&self.0, 512).ok());
-        fs::remove_file(&self.0).ok()?;
+        // Every mark goes, since another panel file may have been used for these same rails.
+        let files = fs::read_dir(self.0.parent()?).ok()?.flatten().map(|entry| entry.path());
+        for other in files.filter(|path| path.extension() == self.0.extension()) {
+            fs::remove_file(other).ok()?;
+        }
         serde_json::from_slice(mark??.strip_prefix(Self::boot_id().ok()?.as_bytes())?).ok()
     }
 

@@ -76,3 +76,33 @@ impl Trace {
         self.spans.iter()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn add(trace: &mut Trace, at_us: u64, signal: &str, value: f64) {
+        trace.add(TraceEntry::Change(TraceChange { at_us, signal: signal.to_owned(), value }));
+    }
+
+    #[test]
+    fn old_changes_become_starting_values_and_a_level_found_again_is_no_change() {
+        let mut trace = Trace::default();
+        add(&mut trace, 0, "VCC", 0.0);
+        add(&mut trace, 1, "VCC", 1.0);
+        (2..5000).for_each(|at_us| add(&mut trace, at_us, "BLON", (at_us % 2) as f64));
+        add(&mut trace, 6000, "VCC", 1.0);
+        let changes: Vec<_> = trace.changes().map(|it| (it.at_us, &*it.signal, it.value)).collect();
+        assert_eq!(changes.len(), KEPT_CHANGES + 2);
+        assert_eq!(changes[..3], [(3975, "VCC", 1.0), (3975, "BLON", 1.0), (3976, "BLON", 0.0)]);
+        assert_eq!(changes.last(), Some(&(4999, "BLON", 1.0)));
+    }
+
+    #[test]
+    fn a_fade_keeps_its_end_and_few_of_its_steps() {
+        let mut trace = Trace::default();
+        (0..=1000).for_each(|step| add(&mut trace, step * 10_000, DUTY, step as f64 / 10.0));
+        assert!((40..=45).contains(&trace.changes().count()), "{}", trace.changes().count());
+        assert_eq!(trace.changes().last().map(|change| change.value), Some(100.0));
+    }
+}

@@ -15,6 +15,11 @@ macro_rules! properties {
         }
 
         impl Status {
+            /// Every property by its name, as `GetAll` carries them.
+            pub fn properties(&self) -> HashMap<&'static str, Variant<'static>> {
+                HashMap::from([$(($name, self.$field.clone().into()),)*])
+            }
+
             /// The properties that differ from `earlier`, as `PropertiesChanged` carries them.
             pub fn changes_since(&self, earlier: &Self) -> HashMap<&'static str, Variant<'static>> {
                 let mut changes = HashMap::new();

@@ -1,5 +1,5 @@
 //! The figures of docs/benchmarks.md: first on this machine, then on the rig.
-//! Arguments choose among `client`, `size`, `sequences`, `loss` and `lateness`.
+//! Arguments choose among `client`, `size`, `flood`, `sequences`, `loss` and `lateness`.
 
 use std::fs;
 use std::process::{Command, Stdio};
@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use paneld_tests::figures::{percentile, spans, spread};
+use paneld_tests::flood::{Pipeline, fill_trace};
 use paneld_tests::programs::{Background, Desk, sh, shell};
 use paneld_tests::rig::{self, Analyser, Card, Init, Rig, Windows, now_ms};
 use paneld_tests::{PANELS, binaries, sleep_ms, wait_until};
@@ -89,6 +90,42 @@ fn size(desk: &Desk, daemon: &Background) {
     let before = switches();
     sleep_ms(20_000);
     println!("wake-ups in 20 s, lit and idle: {}", switches() - before);
+}
+
+/// 40,000 calls to `GetTrace` on a full trace, while another client switches the backlight off.
+fn flood() {
+    const CALLS: usize = 40_000;
+    let one_by_one = |desk: &Desk, clients: usize| {
+        let client = desk.client();
+        (0..CALLS / clients).filter(|_| client.call("GetTrace", &()).is_ok()).count()
+    };
+    let pipelined = |desk: &Desk, clients: usize| {
+        Pipeline::connect(desk).flood("GetTrace", CALLS / clients, |_| ()).remove("ok").unwrap_or(0)
+    };
+    type Flooder = fn(&Desk, usize) -> usize;
+    let floods: [(&str, usize, Flooder); 2] =
+        [("64 clients, call by call", 64, one_by_one), ("1 client, pipelined", 1, pipelined)];
+    for (name, clients, flooder) in floods {
+        let desk = Desk::new();
+        let (daemon, viewer) = (desk.start_daemon("--simulate lc320wud"), desk.client());
+        fill_trace(&desk);
+        let before_kib = daemon.memory_kb("VmHWM");
+        std::thread::scope(|scope| {
+            let flooders: Vec<_> =
+                (0..clients).map(|_| scope.spawn(|| flooder(&desk, clients))).collect();
+            let mut delays = Vec::new();
+            while delays.is_empty() || !flooders.iter().all(|flooder| flooder.is_finished()) {
+                sleep_ms(100);
+                delays.push(time_ms(|| drop(viewer.call("SetBacklight", &false).unwrap())));
+            }
+            let answered: usize = flooders.into_iter().map(|flooder| flooder.join().unwrap()).sum();
+            println!(
+                "GetTrace flood, {name}: {answered} of {CALLS} answered, the rest refused; peak {before_kib} -> {} KiB resident; backlight off: {}",
+                daemon.memory_kb("VmHWM"),
+                spread(delays)
+            );
+        });
+    }
 }
 
 fn sequences(rig: &Rig) {
@@ -207,6 +244,12 @@ fn main() {
         println!("== this machine, the simulated board");
         let desk = Desk::new();
         with_daemon(&desk, desk.start_daemon("--simulate v236h2-l01"), 500);
+        if wants("flood") {
+            flood();
+        }
+        if chosen == ["flood"] {
+            return;
+        }
         let mut guest =
             rig::boot(Init::Bare, &chosen.iter().map(String::as_str).collect::<Vec<_>>());
         return assert!(guest.env("RIG_TIMEOUT_S", "1800").status().unwrap().success());

@@ -3,6 +3,7 @@
 
 pub mod binaries;
 pub mod figures;
+pub mod flood;
 pub mod programs;
 pub mod rig;
 pub mod soc;

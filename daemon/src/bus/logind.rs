@@ -4,7 +4,7 @@ use futures_lite::StreamExt;
 use zbus::proxy::CacheProperties;
 use zbus::{Connection, OwnedFd};
 
-use super::Shared;
+use super::shared::Shared;
 use crate::engine::Request;
 
 #[zbus::proxy(
@@ -39,7 +39,7 @@ async fn follow(shared: &Shared, connection: &Connection) -> zbus::Result<()> {
     let mut inhibitor = Some(inhibit().await?);
 
     // The wake-up may have come while we were restarting.
-    if shared.lock().status.state == "suspended" && !logind.preparing_for_sleep().await? {
+    if shared.lock().snapshot.status.state == "suspended" && !logind.preparing_for_sleep().await? {
         shared.link.tell(Request::Suspended(false));
     }
     while let Some(notice) = notices.next().await {

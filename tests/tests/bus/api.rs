@@ -56,22 +56,46 @@ fn busctl_and_gdbus_drive_the_daemon_and_hear_its_signals() {
     assert_has(&refused, "io.paneld1.Error.NoSuchMode");
 }
 
+/// The value of `key="..."` in a line of XML.
+fn attribute<'a>(line: &'a str, key: &str) -> &'a str {
+    line.split_once(&format!(" {key}=\"")).unwrap().1.split('"').next().unwrap()
+}
+
 #[test]
-fn the_shipped_introspection_xml_is_what_the_service_says() {
+fn every_method_and_property_of_the_xml_is_served_with_its_types() {
     let desk = Desk::new();
     let _daemon = desk.start_daemon("--simulate claa320wa01");
-    let whole = succeed(&mut gdbus(&desk, "introspect", "--xml"));
-    let start = whole.find("  <interface name=\"io.paneld1.Panel\">").unwrap();
-    let interface = whole[start..].split_inclusive("</interface>\n").next().unwrap();
-    let served = format!(
-        "{}<node name=\"/io/paneld1/panel\">\n{interface}</node>\n",
-        whole[..whole.find("<node").unwrap()].trim_start()
+    let shipped =
+        std::fs::read_to_string(binaries::repository().join("dbus/io.paneld1.Panel.xml")).unwrap();
+    let interface =
+        &shipped[shipped.find("  <interface").unwrap()..shipped.find("</node>").unwrap()];
+    assert_has(&succeed(&mut gdbus(&desk, "introspect", "--xml")), interface);
+    assert_has(
+        &succeed(desk.command("busctl").args(["--user", "tree", "io.paneld1"])),
+        "/io/paneld1/panel",
     );
-    let path = binaries::repository().join("dbus/io.paneld1.Panel.xml");
-    if std::env::var_os("PANELD_BLESS").is_some() {
-        std::fs::write(&path, &served).unwrap();
+
+    for method in interface.split("<method").skip(1) {
+        let (name, method) = (attribute(method, "name"), method.split("</method>").next().unwrap());
+        let types = |direction| {
+            let arguments =
+                method.lines().filter(|line| line.contains(&format!("direction=\"{direction}\"")));
+            arguments.map(|line| attribute(line, "type")).collect::<Vec<_>>()
+        };
+        let values = types("in").into_iter().map(|_| "1").collect::<Vec<_>>().join(" ");
+        let words = format!("{name} {} {values}", types("in").concat());
+        // A method may refuse the value, but only after it has accepted the name and the types.
+        match outcome(&mut busctl(&desk, "call", words.trim())) {
+            (Some(0), text) => assert_eq!(text.split(' ').next().unwrap(), types("out").concat()),
+            (_, text) => {
+                assert!(!text.contains("Unknown") && !text.contains("Signature"), "{name}: {text}")
+            }
+        }
     }
-    assert_eq!(std::fs::read_to_string(path).unwrap(), served, "run this test with PANELD_BLESS=1");
+    for property in interface.lines().filter(|line| line.contains("<property")) {
+        let value = succeed(&mut busctl(&desk, "get-property", attribute(property, "name")));
+        assert_eq!(value.split(' ').next().unwrap(), attribute(property, "type"));
+    }
 
     // Each member is in the manual, and each property in the client's status.
     let manual = std::fs::read_to_string(binaries::repository().join("docs/dbus.md")).unwrap();
@@ -80,6 +104,37 @@ fn the_shipped_introspection_xml_is_what_the_service_says() {
         .filter(|line| ["<method", "<signal", "<property"].iter().any(|tag| line.contains(tag)));
     members.for_each(|line| assert_has(&manual, &format!("`{}", line.split('"').nth(1).unwrap())));
     assert_eq!(interface.matches("<property").count(), desk.status().as_object().unwrap().len());
+}
+
+#[test]
+fn calls_that_are_not_ours_get_the_standard_errors() {
+    let desk = Desk::new();
+    let _daemon = desk.start_daemon("--simulate claa320wa01");
+    let (get, set) = ("org.freedesktop.DBus.Properties.Get", "org.freedesktop.DBus.Properties.Set");
+    for (words, expected) in [
+        ("/elsewhere org.freedesktop.DBus.Peer.Ping", "method return"),
+        ("/io/pan io.paneld1.Panel.PowerOff", "Error.UnknownObject"),
+        ("/io io.paneld1.Panel.PowerOff", "Error.UnknownInterface"),
+        ("/io/paneld1/panel io.paneld1.Other.PowerOff", "Error.UnknownInterface"),
+        ("/io/paneld1/panel org.freedesktop.DBus.Peer.PowerOff", "Error.UnknownMethod"),
+        ("/io/paneld1/panel io.paneld1.Panel.Explode", "Error.UnknownMethod"),
+        ("/io/paneld1/panel io.paneld1.Panel.SetBrightness string:5", "Error.InvalidArgs"),
+        (
+            &format!("/io/paneld1/panel {get} string:io.paneld1.Panel string:Colour"),
+            "Error.UnknownProperty",
+        ),
+        (
+            &format!(
+                "/io/paneld1/panel {set} string:io.paneld1.Panel string:State variant:string:off"
+            ),
+            "Error.UnknownProperty",
+        ),
+    ] {
+        let mut command = desk.command("dbus-send");
+        command.args(["--session", "--print-reply", "--dest=io.paneld1"]).args(words.split(' '));
+        assert_has(&outcome(&mut command).1, expected);
+    }
+    assert_eq!(desk.status()["state"], "on");
 }
 
 #[test]
@@ -94,7 +149,7 @@ fn absurd_arguments_get_named_errors_and_change_nothing() {
             .map(|fps| client.call("MatchContentRate", &fps)),
     );
     errors.extend(
-        ["", "nan", "inf", "1e999", "60/0", "-60", "pal\n<3>forged\u{1b}[2J", &long]
+        ["", "nan", "inf", "1e999", "60/0", "-60", "pal\n<3>forged\u{1b}[2J", &long, &long[..257]]
             .map(|mode| client.call("SetMode", &mode)),
     );
     errors.extend(
@@ -137,9 +192,8 @@ fn a_hundred_thousand_mixed_calls_from_eight_clients_leave_the_trace_legal_and_m
                             8..14 => {
                                 client.call("SetBacklight", &false).and(client.call("PowerOn", &()))
                             }
-                            // From one client only: eight of these large replies at once would set the heap's peak.
-                            14..60 if seed == 0 => client.call("GetTrace", &()),
-                            14..400 => client.call("SetMode", &"105"),
+                            14..60 => client.call("GetTrace", &()),
+                            60..400 => client.call("SetMode", &"105"),
                             400..2000 => client.call("SetBrightness", &(dice % 110)),
                             2000..2500 => {
                                 client.call("StepBrightness", &(if flag { 3 } else { -3 }, -1))
@@ -161,10 +215,7 @@ fn a_hundred_thousand_mixed_calls_from_eight_clients_leave_the_trace_legal_and_m
         daemon.memory_kb("RssAnon")
     };
     // The bounded record of the trace is filled first, so that its growth is not taken for a leak.
-    let filler = desk.client();
-    for value in ["on", "off"].repeat(600) {
-        filler.call("SetOption", &("opc", value)).unwrap();
-    }
+    paneld_tests::flood::fill_trace(&desk);
     let heap_kb = [2500; 5].map(storm);
     println!("heap after each 20,000 calls: {heap_kb:?} kB");
     // The allocator settles within the first rounds. After them, this allows 8 bytes a call.

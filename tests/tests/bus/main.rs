@@ -2,6 +2,9 @@
 
 mod api;
 mod commands;
+mod demo;
+mod flood;
 mod layout;
 mod lifecycle;
 mod manual;
+mod reload;

@@ -8,20 +8,21 @@ use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
+/// What a signal to the process asks for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Order {
+pub enum Signalled {
     Stop,
     /// The unit's `RestartKillSignal`.
     Restart,
     Reload,
 }
 
-pub struct Waiter {
+pub struct Sleeper {
     timer: TimerFd,
     signals: SignalFd,
 }
 
-impl Waiter {
+impl Sleeper {
     /// Call before any thread is started, so that all of them have the signals blocked.
     pub fn new() -> nix::Result<Self> {
         use Signal::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
@@ -38,7 +39,11 @@ impl Waiter {
     }
 
     /// A timerfd rather than poll's own timeout, which the kernel lets slip by 0.1%.
-    pub fn wait(&self, deadline: Duration, fds: &[BorrowedFd]) -> nix::Result<Option<Order>> {
+    pub fn sleep_until(
+        &self,
+        deadline: Duration,
+        fds: &[BorrowedFd],
+    ) -> nix::Result<Option<Signalled>> {
         // A time of zero would disarm the timer.
         let deadline = deadline.max(Duration::from_nanos(1));
         self.timer
@@ -55,9 +60,9 @@ impl Waiter {
             .read_signal()?
             .and_then(|info| Signal::try_from(info.ssi_signo.cast_signed()).ok());
         Ok(signal.map(|signal| match signal {
-            Signal::SIGHUP => Order::Reload,
-            Signal::SIGUSR1 => Order::Restart,
-            _ => Order::Stop,
+            Signal::SIGHUP => Signalled::Reload,
+            Signal::SIGUSR1 => Signalled::Restart,
+            _ => Signalled::Stop,
         }))
     }
 }

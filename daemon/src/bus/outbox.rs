@@ -1,0 +1,85 @@
+//! The replies and signals that wait to be written to one connection.
+//!
+//! The bus stops reading from us when it holds too many of our replies for clients that do not read
+//! theirs. Orders must still be carried out then, so nobody waits for long for room here.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use futures_lite::future;
+use zbus::message::Flags;
+use zbus::{Connection, DBusError, Message};
+
+const QUEUED_MESSAGES: usize = 64;
+/// Once nothing has moved for this long, further messages are dropped at once.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// An error of our interface or of D-Bus itself, on its way to a caller.
+pub struct Refusal(Box<dyn DBusError + Send + Sync>);
+
+impl<E: DBusError + Send + Sync + 'static> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        Self(Box::new(error))
+    }
+}
+
+pub fn reply_with(
+    call: &Message,
+    body: &(impl serde::Serialize + zbus::DynamicType),
+) -> Result<Message, Refusal> {
+    let built = Message::method_return(&call.header()).build(body);
+    Ok(built.map_err(|error| zbus::fdo::Error::Failed(error.to_string()))?)
+}
+
+pub fn wants_reply(call: &Message) -> bool {
+    !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
+}
+
+pub async fn sleep(time: Duration) {
+    if let Ok(runtime) = zruntime::SharedRuntime::current() {
+        runtime.sleep(time).await;
+    }
+}
+
+#[derive(Clone)]
+pub struct Outbox {
+    queue: async_channel::Sender<Message>,
+    last_accepted_at: Arc<Mutex<Instant>>,
+}
+
+impl Outbox {
+    /// Returns it with the future that does the writing.
+    pub fn new(connection: &Connection) -> (Self, impl Future<Output = ()>) {
+        let (queue, messages) = async_channel::bounded(QUEUED_MESSAGES);
+        let writer = async move {
+            while let Ok(message) = messages.recv().await {
+                // A write fails only when the bus is gone, which the reader notices too.
+                let _ = connection.send(&message).await;
+            }
+        };
+        (Self { queue, last_accepted_at: Arc::new(Mutex::new(Instant::now())) }, writer)
+    }
+
+    pub async fn post(&self, message: Message) {
+        let last_accepted_at =
+            || self.last_accepted_at.lock().unwrap_or_else(PoisonError::into_inner);
+        let give_up = async {
+            let time_left = PATIENCE.saturating_sub(last_accepted_at().elapsed());
+            if !time_left.is_zero() {
+                sleep(time_left).await;
+            }
+            false
+        };
+        if future::or(async { self.queue.send(message).await.is_ok() }, give_up).await {
+            *last_accepted_at() = Instant::now();
+        }
+    }
+
+    pub async fn answer(&self, call: &Message, outcome: Result<Message, Refusal>) {
+        if wants_reply(call)
+            && let Ok(reply) = outcome.or_else(|refusal| refusal.0.create_reply(&call.header()))
+        {
+            self.post(reply).await;
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What the bus thread knows of the panel. It outlives a connection and a reload.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use paneld_dbus::{Error, INTERFACE, OBJECT_PATH, Status};
+use zbus::Message;
+
+use super::outbox::Outbox;
+use super::places::Places;
+use super::updates::Snapshot;
+use crate::engine::DEVICE_STALLED;
+use crate::link::Link;
+use crate::trace::Trace;
+
+const STALLED: &str = "a device call has not returned; see the kernel's log";
+
+#[derive(Default)]
+pub struct State {
+    pub snapshot: Snapshot,
+    pub trace: Trace,
+    /// `None` while there is no connection.
+    pub outbox: Option<Outbox>,
+    is_stall_announced: bool,
+}
+
+#[derive(Clone)]
+pub struct Shared {
+    state: Arc<Mutex<State>>,
+    pub link: Link,
+    pub places: Places,
+    /// Rings when another program, or none, has the screen.
+    pub holder_changed: (async_channel::Sender<()>, async_channel::Receiver<()>),
+}
+
+impl Shared {
+    pub fn new(link: &Link) -> Self {
+        Self {
+            state: Arc::default(),
+            link: link.clone(),
+            places: Places::new(),
+            holder_changed: async_channel::bounded(1),
+        }
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Without a connection, a signal is dropped.
+    pub async fn emit(
+        &self,
+        interface: &str,
+        name: &str,
+        body: &(impl serde::Serialize + zbus::DynamicType),
+    ) {
+        let outbox = self.lock().outbox.clone();
+        if let Some(outbox) = outbox
+            && let Ok(signal) = Message::signal(OBJECT_PATH, interface, name).build(body)
+        {
+            outbox.post(signal).await;
+        }
+    }
+
+    pub async fn emit_alarm(&self, is_fault: bool, name: &str, message: &str) {
+        let level = if is_fault { "fault" } else { "warning" };
+        self.emit(INTERFACE, "Alarm", &(level, name, message)).await;
+    }
+
+    /// A stalled hardware thread cannot say so itself, so whoever looks next announces it.
+    pub async fn refuse_if_stalled(&self) -> Result<(), Error> {
+        let is_stalled = self.link.is_stalled();
+        let is_announced = std::mem::replace(&mut self.lock().is_stall_announced, is_stalled);
+        if is_stalled && !is_announced {
+            log::error!("fault {DEVICE_STALLED}: {STALLED}");
+            self.emit_alarm(true, DEVICE_STALLED, STALLED).await;
+        }
+        if is_stalled { Err(Error::Stalled(STALLED.to_owned())) } else { Ok(()) }
+    }
+
+    /// The engine's last status, with a stall shown as a fault for as long as it lasts.
+    pub async fn status(&self) -> Status {
+        let is_stalled = self.refuse_if_stalled().await.is_err();
+        let mut status = self.lock().snapshot.status.clone();
+        if is_stalled && status.fault.is_empty() {
+            (status.fault, status.fault_message) = (DEVICE_STALLED.to_owned(), STALLED.to_owned());
+            status.state = "fault".to_owned();
+        }
+        status
+    }
+}
