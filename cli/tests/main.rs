@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod diagram;
+mod doctor;
 mod import_export;
 mod picture;
 mod verify;

@@ -8,6 +8,10 @@ use paneld_devices::soc::Soc;
 use paneld_devices::{Trouble, card, console, dimmer, gpio, sensor};
 use paneld_panels::Board;
 use paneld_panels::board::Output;
+use paneld_panels::limit::in_milliseconds;
+use paneld_panels::sequence::{Edge, Signal};
+use paneld_panels::spec::Interface;
+use paneld_panels::text::figure;
 use serde::{Serialize, Serializer};
 
 use super::machine::Machine;
@@ -86,12 +90,36 @@ pub fn board(board: &Board, machine: &Machine) -> Vec<Finding> {
         });
         findings.push(examined.unwrap_or_else(Finding::from));
     }
+    findings.extend(declared_rails(board));
+    findings.extend(untimed_pwm(board));
     findings.extend(dimming(board).unwrap_or_else(|trouble| vec![trouble.into()]));
     findings.extend(board.sensor.as_ref().map(|it| match sensor::read_celsius(it) {
         Ok(celsius) => Finding::fine(format!("the sensor reads {celsius:.1} C")),
         Err(reason) => Finding::warning(reason),
     }));
     findings
+}
+
+/// The figures that paneld goes by, since one that the file leaves out is easily far too slow.
+fn declared_rails(board: &Board) -> impl Iterator<Item = Finding> {
+    let graph = &board.panel.graph;
+    let declared = (0..graph.declared().len()).map(Signal::Declared);
+    declared.filter(|it| graph.is_rail(*it) && board.wiring.line(*it).is_some()).map(|signal| {
+        let ms = |on| figure(in_milliseconds(board.power.ramps.of(Edge { signal, on })));
+        let (name, rise, fall) = (graph.name(signal), ms(true), ms(false));
+        Finding::fine(format!("{name} is taken to rise in {rise} ms and to fall in {fall} ms"))
+    })
+}
+
+fn untimed_pwm(board: &Board) -> Option<Finding> {
+    let windows = board.panel.graph.windows().iter().filter(|window| window.names(Signal::Pwm));
+    let labels: Vec<&str> = windows.map(|window| window.label.as_str()).collect();
+    (board.backlight.output.is_none() && !labels.is_empty()).then(|| {
+        let labels = labels.join("; ");
+        Finding::warning(format!(
+            "paneld has no PWM to move, so the board itself must keep {labels}"
+        ))
+    })
 }
 
 fn if_writable(path: &Path, fine: String) -> Finding {
@@ -164,7 +192,11 @@ fn listed_modes(board: &Board, connector: &card::Connector, soc: &Soc) -> Option
     let (name, screen) = (&connector.name, &board.panel.screen);
     let size = format!("{}x{}", screen.width, screen.height);
     let export = format!("panelctl export {} --format dts", board.panel.id);
-    let mend = format!("describe the panel with `{export}`");
+    let mend = match screen.interface {
+        Interface::Lvds | Interface::Rgb => format!("describe the panel with `{export}`"),
+        // The kernel has no node that holds the timing of any other panel.
+        _ => format!("give it the EDID from `panelctl export {} --format edid`", board.panel.id),
+    };
     match connector.modes.as_slice() {
         // Until it is first probed, a connector's status is unknown and its list is empty.
         [] if soc.link.is_some() && connector.status == "connected" => {

@@ -203,3 +203,12 @@ fn a_declared_line_is_mapped_like_any_other_and_keeps_a_name_that_is_also_an_ali
     assert_eq!(verdict.value("VGH up -> DE on"), Some(10.0));
     assert_eq!(Vec::from_iter(verdict.report.channels.keys()), ["DE", "VGH"]);
 }
+
+#[test]
+fn an_order_that_is_only_assumed_is_a_warning() {
+    let early_vbl = vec![("VBL", vec![100.0]), ("VIDEO", vec![200.0])];
+    for (id, outcome) in [("n156hge-lg1", "warning"), (PWM_FIRST, "breach")] {
+        let verdict = judge(&panel(id), on_the_pins(&early_vbl));
+        assert_eq!(verdict.complaints(), [("no VBL without video", outcome)]);
+    }
+}

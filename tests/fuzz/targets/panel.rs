@@ -1,6 +1,7 @@
-//! Panel files, their standard modes and their exports.
+//! Panel files, their standard modes, their exports and their diagrams.
 #![no_main]
 
+use paneld_panels::diagram::Cycle;
 use paneld_panels::export::{Format, export};
 use paneld_panels::solver::Solver;
 use paneld_panels::spec::Porches;
@@ -13,6 +14,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 let verdict = panel.judge(&solution.mode, &Porches::default());
                 assert!(verdict.is_ok(), "{}: {verdict:?}", solution.mode);
             }
+            let cycle = Cycle::new(&panel);
+            assert!(cycle.text().contains("VCC") && cycle.svg().ends_with("</svg>\n"));
             let format = [Format::Dts, Format::Edid, Format::Modeline][bytes.len() % 3];
             if let Ok(exported) = export(&panel, None, &[RateRequest::Typical], format) {
                 assert!(format != Format::Edid || exported.bytes.len() == 128);

@@ -1,0 +1,31 @@
+//! What `panelctl doctor` says of a board file, whatever devices this machine has.
+
+use std::process::Command;
+
+fn findings(board: &str) -> String {
+    let folder = tempfile::tempdir().expect("a folder");
+    let path = folder.path().join("board.toml");
+    std::fs::write(&path, board).expect("a board file");
+    let run =
+        Command::new(env!("CARGO_BIN_EXE_panelctl")).args(["doctor", "--board"]).arg(path).output();
+    String::from_utf8_lossy(&run.expect("panelctl runs").stdout).into()
+}
+
+#[test]
+fn each_declared_line_is_looked_for_and_each_switched_rail_has_its_figures() {
+    let text = findings(
+        "panel = \"at070tn92\"\n[power]\nvgl_rise_ms = 2\n[pins]\nVCC = \"A\"\nBLON = \"B\"\n\
+         VGL = \"C\"\nAVDD = \"D\"\nVGH = { strapped = \"high\" }\nRESET = \"NO_SUCH_LINE\"",
+    );
+    assert!(text.contains("VGL is taken to rise in 2 ms and to fall in 100 ms"), "{text}");
+    assert!(text.contains("NO_SUCH_LINE") && text.contains("VGH is strapped"), "{text}");
+    assert!(!text.contains("VGH is taken") && !text.contains("RESET is taken"), "{text}");
+}
+
+#[test]
+fn windows_at_a_pwm_that_the_board_lacks_are_named() {
+    let board = "panel = \"n156hge-lg1\"\n[pins]\nVCC = \"A\"\nBLON = \"B\"\n";
+    assert!(findings(board).contains("must keep VBL up -> PWM on"), "{}", findings(board));
+    let with_pwm = findings(&format!("{board}[backlight]\npwm = {{ chip = \"P\" }}"));
+    assert!(with_pwm.contains("is a board file") && !with_pwm.contains("must keep"), "{with_pwm}");
+}
