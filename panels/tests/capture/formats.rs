@@ -144,6 +144,12 @@ fn survives(text: String, damage: &[(prop::sample::Index, u8)]) -> bool {
     }
 }
 
+#[test]
+fn a_figure_may_have_a_decimal_comma_beside_semicolons() {
+    let csv = "Time [ms];PWM_DUTY\n0;0\n5,5;40,5\n";
+    assert_eq!(judge(&panel("lc320wud"), csv).report.pwm_duty_percent, Some([0.0, 40.5]));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 64,

@@ -164,6 +164,13 @@ impl Body for Rows {
 }
 
 impl Rows {
+    fn number(&self, cell: &[u8]) -> Option<f64> {
+        match self.delimiter {
+            b',' => parsed(cell),
+            _ => std::str::from_utf8(cell).ok()?.replace(',', ".").parse().ok(),
+        }
+    }
+
     fn values(&self, line: &[u8], sampler: &mut Sampler) -> Result<(), String> {
         let mut count = 0;
         for (wire, cell) in cells(line, self.delimiter).enumerate() {
@@ -172,7 +179,7 @@ impl Rows {
                 b"0" => 0.0,
                 b"1" => 1.0,
                 _ if !sampler.wants(wire) => continue,
-                _ => parsed(cell).ok_or_else(|| {
+                _ => self.number(cell).ok_or_else(|| {
                     format!("{} in column {} is not a number", quoted_bytes(cell), wire + 1)
                 })?,
             };
