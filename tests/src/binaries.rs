@@ -1,10 +1,18 @@
 //! The programs under test, built on first use.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Once, OnceLock};
 
-use crate::programs::succeed;
+use crate::shell::succeed;
+
+/// Only the guest has these lines, so nothing here can touch the host's devices or services.
+pub fn is_inside_rig() -> bool {
+    fs::read_to_string("/sys/kernel/config/gpio-sim/panel/bank0/label")
+        .is_ok_and(|label| label == "panel-pins\n")
+        && fs::exists("/run/job").unwrap_or(false)
+}
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -28,7 +36,7 @@ pub fn cargo(words: &str) {
 /// The guest runs what its host has built.
 pub fn release(name: &str) -> PathBuf {
     static BUILT: Once = Once::new();
-    if !crate::rig::is_inside() {
+    if !is_inside_rig() {
         BUILT.call_once(|| cargo("build --quiet --locked --release -p paneld -p panelctl"));
     }
     target_dir().join("release").join(name)
@@ -37,12 +45,27 @@ pub fn release(name: &str) -> PathBuf {
 /// The example UI, and the daemon with GBM. Each would cost a second release build.
 pub fn debug(name: &str) -> PathBuf {
     static BUILT: Once = Once::new();
-    if !crate::rig::is_inside() {
+    if !is_inside_rig() {
         BUILT.call_once(|| {
             cargo("build --quiet --locked --workspace --features paneld/gbm --bins --examples")
         });
     }
     target_dir().join("debug").join(name)
+}
+
+/// Runs `tests/released/build`, and returns what it printed.
+pub fn build_released(what: &str) -> String {
+    let mut command = Command::new(repository().join("tests/released/build"));
+    succeed(command.arg(what).env("CARGO", env!("CARGO")).env("CARGO_TARGET_DIR", target_dir()))
+}
+
+/// A file of the released commit: its programs are in `debug`, and its files in `source`.
+pub fn released(path: &str) -> PathBuf {
+    static BUILT: Once = Once::new();
+    if !is_inside_rig() {
+        BUILT.call_once(|| drop(build_released("programs")));
+    }
+    target_dir().join("released").join(path)
 }
 
 /// A folder that holds the aarch64 release build as `make install` lays it out.

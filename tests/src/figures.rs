@@ -1,6 +1,6 @@
 //! What the benchmarks share.
 
-use crate::rig::Trace;
+use crate::trace::Trace;
 
 pub fn percentile(mut figures: Vec<f64>, share: f64) -> f64 {
     figures.sort_by(f64::total_cmp);

@@ -1,9 +1,7 @@
 //! The kernel's trace of the pins, the PWM and the link, and the verdict on it.
 
-use std::collections::HashMap;
-
 use super::datasheet;
-use crate::rig::{Edge, OPEN_DRAIN, PINS, Trace, Windows};
+use crate::trace::{Edge, Event, OPEN_DRAIN, PINS, Trace, Windows};
 
 /// An edge of the link is known only to lie between two looks at the registers.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +38,7 @@ impl Signal {
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
-    /// Without the video. A PWM that is disabled has a duty of 0.
+    /// Without the video.
     pub pins: Trace,
     pub signals: Vec<Signal>,
 }
@@ -54,33 +52,24 @@ impl Record {
             PINS.into_iter().find(|pin| *pin == name)
         };
         let mut record = Self::default();
-        for line in trace.lines() {
-            let [head, event, details] = line.splitn(3, ": ").collect::<Vec<_>>()[..] else {
-                panic!("{line}")
-            };
-            let at_ms = head.rsplit(' ').next().unwrap().parse::<f64>().unwrap() * 1e3;
-            let fields: HashMap<&str, &str> =
-                details.split_whitespace().filter_map(|word| word.split_once('=')).collect();
-            let figure = |name: &str| fields[name].parse::<f64>().unwrap();
+        for event in Event::read_all(trace) {
+            let (at_ms, figure) = (event.at_ms, |key: &str| event.figure(key));
+            record.pins.pwm.extend(event.pwm_setting());
             let between =
                 || Between { earliest_ms: figure("after_ns") / 1e6, latest_ms: at_ms + 0.001 };
-            match (event, &details.split_whitespace().collect::<Vec<_>>()[..]) {
+            match (event.name, &event.words[..]) {
                 ("gpio_value", [number, "set", value]) => {
                     pin_of(number)
                         .into_iter()
-                        .for_each(|pin| record.set(at_ms, pin, *value == "1"));
+                        .for_each(|pin| record.pins.set_level(at_ms, pin, *value == "1"));
                     record.pins.driven_high.extend(pin_of(number).filter(|_| *value == "1"));
                 }
                 // Releasing an open-drain line makes it an input, sometimes after a `set 1`.
                 ("gpio_direction", [number, "in", _]) => {
                     if let Some(pin) = pin_of(number).filter(|pin| OPEN_DRAIN.contains(pin)) {
-                        record.set(at_ms, pin, true);
+                        record.pins.set_level(at_ms, pin, true);
                         record.pins.driven_high.pop_if(|last| *last == pin);
                     }
-                }
-                ("pwm_apply", [.., "err=0"]) => {
-                    let duty = figure("enabled") * figure("duty_cycle") / figure("period") * 100.0;
-                    record.pins.pwm.push((at_ms, 1e9 / figure("period"), duty));
                 }
                 (_, ["link", "off", ..]) => {
                     record.signals.last_mut().unwrap().end = Some(between())
@@ -96,7 +85,7 @@ impl Record {
                     hsync: figure("hsync"),
                     pixel_hz: figure("pixel_hz"),
                     bit_hz: figure("bit_hz"),
-                    mapping: fields["mapping"].to_owned(),
+                    mapping: event.field("mapping").to_owned(),
                 }),
                 _ => {}
             }
@@ -104,15 +93,8 @@ impl Record {
         record
     }
 
-    fn set(&mut self, at_ms: f64, signal: &'static str, high: bool) {
-        if self.is_high(signal, f64::INFINITY) != high {
-            self.pins.edges.push(Edge { at_ms, signal, high });
-        }
-    }
-
     pub fn is_high(&self, pin: &str, at_ms: f64) -> bool {
-        let last = self.pins.edges.iter().rfind(|edge| edge.signal == pin && edge.at_ms <= at_ms);
-        last.is_some_and(|edge| edge.high)
+        self.pins.is_high(pin, at_ms)
     }
 
     /// The pins and the video together, with the video's edges at one end or the other of their bounds.

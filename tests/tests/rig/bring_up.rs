@@ -125,7 +125,7 @@ fn a_missing_busy_or_refusing_device_is_named_before_any_pin_moves() {
         };
         let panel = "v236h2-l01";
         fails(panel, "pins", "VCC = 'PANEL_VCCC'", &["did you mean `PANEL_VCC`?", "board.toml:"]);
-        fails(panel, "pins", "VCC = { chip = 'panel-pins', line = 99 }", &["has 18 lines"]);
+        fails(panel, "pins", "VCC = { chip = 'panel-pins', line = 99 }", &["has 22 lines"]);
         fails(
             panel,
             "pins",
@@ -222,6 +222,7 @@ fn late_devices_and_a_splash_are_waited_for_and_a_used_pwm_is_taken_as_it_is() {
         daemon.wait_for_log("is DRM master");
         sleep_ms(700);
         assert!(!rig.is_high("VCC"));
+        let splash_ended_ms = now_ms();
         drop(splash);
         rig.desk.wait_for("state", "on");
 
@@ -229,11 +230,16 @@ fn late_devices_and_a_splash_are_waited_for_and_a_used_pwm_is_taken_as_it_is() {
         rig.desk.ctl("set-brightness 0");
         assert_eq!(rig.analyser.read().pwm_at(now_ms()), (200.0, 80.0));
         daemon.stop();
-        let trace = rig.analyser.read();
+        let mut trace = rig.analyser.take();
         assert_eq!(
             (trace.since(0.0).as_str(), trace.pwm_at(now_ms()).1),
             ("RPF+ VCC+ VIDEO+ RPF- RPF+ VIDEO- VCC-", 100.0)
         );
+
+        // As the inverter sees it. Only this test's own setting is active without VCC.
+        trace.pwm.iter_mut().for_each(|(.., duty)| *duty = 100.0 - *duty);
+        assert_eq!(trace.stray_dimming(), "PWM+");
+        assert!(trace.with_dimming().times("PWM+")[0] < splash_ended_ms);
     });
 }
 

@@ -23,9 +23,7 @@ const OPTION_PINS: [&str; 13] = [
 /// The option pins that are high or released now, by the kernel's trace.
 fn high_pins(rig: &Rig) -> String {
     let trace = rig.analyser.read();
-    let is_high = |pin: &&str| {
-        trace.edges.iter().rfind(|edge| edge.signal == *pin).is_some_and(|edge| edge.high)
-    };
+    let is_high = |pin: &&str| trace.is_high(pin, f64::INFINITY);
     OPTION_PINS.into_iter().filter(is_high).collect::<Vec<_>>().join(" ")
 }
 
@@ -212,7 +210,9 @@ fn a_kernel_backlight_dims_and_can_stand_in_for_blon() {
             rig.desk.ctl("backlight off");
             assert_eq!(state(), "4 819\n");
             daemon.stop();
-            rig.analyser.read().assert_legal("v236h2-l01");
+            let trace = rig.analyser.read();
+            trace.assert_legal("v236h2-l01");
+            assert_eq!(trace.with_dimming().times("PWM+").len(), 1);
         }
     });
 }

@@ -1,11 +1,14 @@
 //! The binaries on a real kernel, judged by the kernel's own trace.
 
+mod judge;
+
 /// One prefix for all, so that `--skip on_the_rig::` leaves them out.
 #[path = "."]
 mod on_the_rig {
     mod bench_tools;
     mod bring_up;
     mod emulator;
+    mod installed;
     mod lamps;
     mod service;
     mod sharing;

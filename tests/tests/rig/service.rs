@@ -1,83 +1,15 @@
 //! The installed service under real systemd, on the system bus, as its own user.
 
 use paneld_tests::programs::{Background, outcome, sh, shell};
-use paneld_tests::rig::{self, Card, Init, Rig, Timing, Windows, now_ms};
-use paneld_tests::{assert_has, binaries, board_text, sleep_ms, wait_until, wired};
+use paneld_tests::rig::{self, Card, Rig, Timing, Windows, now_ms};
+use paneld_tests::{assert_has, binaries, sleep_ms, wait_until, wired};
 
 use super::bring_up::{judge_usual_session, usual_session};
+use super::installed::{
+    crash, has_ready_successor, install, journal, main_pid, make, property, signal_daemon,
+    wait_for_successor, with_systemd, write_board,
+};
 use super::sharing::{example_ui, lease_by_socket, painter};
-
-fn make(words: &str) -> String {
-    sh(&format!(
-        "make -s -C {} CARGO_TARGET_DIR={} {words}",
-        binaries::repository().display(),
-        binaries::target_dir().display()
-    ))
-}
-
-/// As docs/install.md says.
-fn install() {
-    make("install PREFIX=/usr");
-    sh("systemd-sysusers paneld.conf; systemctl daemon-reload; systemctl reload dbus
-        udevadm control --reload; udevadm trigger --settle --action=add -s gpio -s pwm -s backlight -s graphics");
-}
-
-fn write_board(panel: &str, extra: &[(&str, &str)]) {
-    std::fs::write("/etc/paneld/board.toml", board_text(panel, extra)).unwrap();
-}
-
-fn journal() -> String {
-    sh("journalctl --sync; journalctl -u paneld -o cat --no-pager")
-}
-
-/// Shows the journal if the test fails.
-fn with_systemd(body: impl FnOnce(&Rig)) {
-    struct Witness;
-    impl Drop for Witness {
-        fn drop(&mut self) {
-            if std::thread::panicking() {
-                eprintln!("{}", outcome(&mut shell("journalctl -o cat --no-pager -n 80")).1);
-            }
-        }
-    }
-    rig::run(Init::Systemd, |rig| {
-        let _witness = Witness;
-        body(rig);
-    });
-}
-
-fn property(name: &str) -> String {
-    sh(&format!("systemctl show --value -p {name} paneld")).trim().to_owned()
-}
-
-fn main_pid() -> String {
-    let procs = std::fs::read_to_string("/sys/fs/cgroup/system.slice/paneld.service/cgroup.procs");
-    procs.unwrap_or_default().trim().to_owned()
-}
-
-fn signal_daemon(pid: &str, signal: nix::sys::signal::Signal) {
-    nix::sys::signal::kill(nix::unistd::Pid::from_raw(pid.parse().unwrap()), signal).unwrap();
-}
-
-/// Looks in /proc first: under emulation, polling systemd holds up the very restart.
-fn has_ready_successor(pid: &str) -> bool {
-    let successor = main_pid();
-    let name = std::fs::read_to_string(format!("/proc/{successor}/comm"));
-    successor != pid && name.is_ok_and(|name| name == "paneld\n") && {
-        let shown = sh("systemctl show -p MainPID -p SubState paneld");
-        shown.contains("SubState=running") && shown.contains(&format!("MainPID={successor}\n"))
-    }
-}
-
-fn wait_for_successor(pid: &str) {
-    wait_until("a new process is ready", || has_ready_successor(pid));
-}
-
-fn crash() {
-    let pid = main_pid();
-    signal_daemon(&pid, nix::sys::signal::Signal::SIGKILL);
-    wait_for_successor(&pid);
-}
 
 #[test]
 fn the_installed_service_runs_a_panel_for_those_who_may() {
@@ -233,11 +165,11 @@ fn a_kill_in_each_step_ends_legally_and_a_lit_panel_is_adopted() {
     let slow = include_str!("../../../panels/claa320wa01.toml")
         .replace("min = 20, max = 50", "min = 150, max = 160")
         .replace("min = 0, max = 50", "min = 150, max = 160");
-    let windows = Windows {
-        vcc_to_video: (150.0, 160.0),
-        video_off_to_vcc_off: (150.0, 160.0),
-        ..Windows::of("claa320wa01")
-    };
+    let windows = Windows::of("claa320wa01").with("VCC+", "VIDEO+", (150.0, 160.0)).with(
+        "VIDEO-",
+        "VCC-",
+        (150.0, 160.0),
+    );
     with_systemd(|rig| {
         install();
         std::fs::write("/etc/paneld/panels/claa320wa01.toml", slow).unwrap();
@@ -259,6 +191,7 @@ fn a_kill_in_each_step_ends_legally_and_a_lit_panel_is_adopted() {
             "{late:?}"
         );
         sh("systemctl stop paneld; rm /etc/paneld/panels/*");
+        rig.analyser.clear();
 
         // The bootloader's lines are pulls, and its picture a client that is no longer master.
         write_board("v236h2-l01", &[]);
@@ -329,7 +262,7 @@ fn sleep_a_new_bus_a_full_disk_and_a_new_panel_are_all_ridden_out() {
 fn the_package_installs_lights_a_panel_and_upgrades_without_a_blink() {
     if !rig::is_inside() {
         binaries::release("paneld");
-        make("deb");
+        make(binaries::repository(), "deb");
     }
     with_systemd(|rig| {
         let package = format!(

@@ -73,7 +73,8 @@ fn doctor_names_a_backlight_that_the_kernel_lights_and_a_frequency_outside_the_d
         "pwms = <&pwm 0 50000 0>; brightness-levels = <0 255>; default-brightness-level = <1>;",
         "",
     );
-    assert_eq!(guest.record().order(), "BLON+");
+    let record = guest.take_record();
+    assert_eq!([record.order(), record.pins.stray_dimming()], ["BLON+", "PWM+"]);
     let report = guest.refusal("panelctl doctor");
     assert_has(&report, "the kernel lights /lamps at boot, while the panel is off");
     assert_has(&report, "`default-brightness-level = <0>`");

@@ -49,7 +49,7 @@ fn an_active_low_line_that_reads_0_is_never_driven_on_for_it() {
     assert_eq!(alarms(&log), [""; 0]);
 
     // As the panel sees them: each first write only holds what the board's resistor held.
-    let mut record = guest.record();
+    let mut record = guest.take_record();
     let switched_off_ms = record.pins.times("VCC+")[0];
     record.pins.edges.retain(|edge| edge.at_ms > switched_off_ms);
     for edge in record.pins.edges.iter_mut().filter(|edge| ["VCC", "BLON"].contains(&edge.signal)) {

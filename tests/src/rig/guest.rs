@@ -1,0 +1,106 @@
+//! Each test boots a guest of its own, and runs again inside it.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+
+use super::analyser::Analyser;
+use super::card::Card;
+use crate::binaries::{self, is_inside_rig};
+use crate::board_files::board_text;
+use crate::expect::wait_until;
+use crate::programs::{Background, Desk, outcome};
+use crate::trace::PINS;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Init {
+    /// The test is the guest's only job, with a session bus of its own.
+    Bare,
+    Systemd,
+}
+
+/// A command that runs this very program, with `arguments`, in a fresh guest.
+pub fn boot(init: Init, arguments: &[&str]) -> Command {
+    binaries::release("paneld");
+    binaries::debug("paneld");
+    let mut command = Command::new(binaries::repository().join("tests/rig/boot"));
+    command.args((init == Init::Systemd).then_some("--systemd"));
+    command
+        .arg(std::env::current_exe().unwrap())
+        .args(arguments)
+        .current_dir(binaries::repository());
+    command
+}
+
+/// Runs the calling test's body on the rig. Whatever else it judges, the dimming signal is judged.
+pub fn run(init: Init, body: impl FnOnce(&Rig)) {
+    if is_inside_rig() {
+        let rig = Rig::new(init, Analyser::start_with_canaries());
+        body(&rig);
+        return rig.analyser.clear();
+    }
+    // Two guests would share the cores that one needs to keep time.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = std::thread::current().name().unwrap().to_owned();
+    let (status, console) =
+        outcome(&mut boot(init, &["--exact", &name, "--nocapture", "--color=never"]));
+    println!("{console}");
+    assert!(status == Some(0) && console.contains("1 passed"), "the test failed on the rig");
+}
+
+pub struct Rig {
+    pub desk: Desk,
+    pub analyser: Analyser,
+}
+
+fn line_file(pin: &str, file: &str) -> PathBuf {
+    let offset = PINS.iter().position(|name| *name == pin).unwrap();
+    format!("/sys/devices/platform/gpio-sim.0/gpiochip0/sim_gpio{offset}/{file}").into()
+}
+
+impl Rig {
+    pub fn new(init: Init, analyser: Analyser) -> Self {
+        Self {
+            desk: if init == Init::Bare { Desk::new() } else { Desk::on_system_bus() },
+            analyser,
+        }
+    }
+
+    /// Starts the daemon on the reference board with `extra` lines, and waits for light.
+    #[track_caller]
+    pub fn light(&self, panel: &str, extra: &[(&str, &str)]) -> Background {
+        self.desk.write("board.toml", board_text(panel, extra));
+        self.desk.start_daemon("--config board.toml")
+    }
+
+    /// Drives an input, or sets the level that a line has while nobody drives it.
+    pub fn pull(&self, pin: &str, high: bool) {
+        self.analyser.note_pull(pin, high);
+        fs::write(line_file(pin, "pull"), if high { "pull-up" } else { "pull-down" }).unwrap();
+    }
+
+    pub fn is_high(&self, pin: &str) -> bool {
+        fs::read_to_string(line_file(pin, "value")).unwrap() == "1\n"
+    }
+
+    #[track_caller]
+    pub fn wait_for_pin(&self, pin: &str, high: bool) {
+        wait_until(&format!("{pin} is {high}"), || self.is_high(pin) == high);
+    }
+
+    /// The video's rate, from the kernel's own vblank times.
+    pub fn vblank_hz(&self) -> f64 {
+        Card::open().vblank_hz()
+    }
+
+    #[track_caller]
+    pub fn assert_rate(&self, expected_hz: f64) {
+        let measured_hz = self.vblank_hz();
+        assert!(
+            (measured_hz / expected_hz - 1.0).abs() < 20e-6,
+            "{measured_hz} Hz, not {expected_hz}"
+        );
+    }
+}

@@ -1,0 +1,13 @@
+//! The kernel's trace and the verdict on it, for both rigs.
+
+mod event;
+mod judge;
+mod record;
+mod signals;
+mod windows;
+
+pub use event::Event;
+pub use judge::Verdict;
+pub use record::Trace;
+pub use signals::{Edge, OPEN_DRAIN, PINS};
+pub use windows::Windows;
