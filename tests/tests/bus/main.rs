@@ -7,4 +7,5 @@ mod flood;
 mod layout;
 mod lifecycle;
 mod manual;
+mod promises;
 mod reload;

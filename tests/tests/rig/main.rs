@@ -12,4 +12,5 @@ mod on_the_rig {
     mod lamps;
     mod service;
     mod sharing;
+    mod upgrade;
 }
