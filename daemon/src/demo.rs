@@ -175,8 +175,9 @@ fn describe(notice: &Notice) -> Option<String> {
         Notice::Trace(TraceEntry::Change(change)) => describe_change(change),
         Notice::Trace(TraceEntry::Span { span, .. }) => describe_span(span),
         Notice::Reply(_, Err(refusal)) => format!("  refused: {refusal}"),
-        Notice::Alarm { is_fault, name, message } => {
-            format!("  {} {name}: {message}", if *is_fault { "fault" } else { "warning" })
+        Notice::Alarm(alarm, message) => {
+            let (level, name) = alarm.words();
+            format!("  {level} {name}: {message}")
         }
         _ => return None,
     })

@@ -32,6 +32,8 @@ pub struct LineInfo {
     pub holder: Option<String>,
 }
 
+const UNNAMED_HOLDER: &str = "the kernel";
+
 /// Where a pin of the board file is.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -46,8 +48,11 @@ pub fn chips() -> Vec<Chip> {
         let opened = gpiod::Chip::new(&path).and_then(|chip| {
             let lines = (0..chip.num_lines()).map(|offset| {
                 let info = chip.line_info(offset)?;
-                let holder =
-                    if info.consumer.is_empty() { "the kernel".to_owned() } else { info.consumer };
+                let holder = if info.consumer.is_empty() {
+                    UNNAMED_HOLDER.to_owned()
+                } else {
+                    info.consumer
+                };
                 Ok(LineInfo { name: info.name, holder: info.used.then_some(holder) })
             });
             Ok((chip.label().to_owned(), lines.collect::<std::io::Result<Vec<_>>>()?))
@@ -90,6 +95,11 @@ impl Place {
     /// Whether a paneld holds the line, or systemd on its behalf.
     pub fn is_daemons(&self) -> bool {
         self.holder.as_deref() == Some(CONSUMER)
+    }
+
+    /// The kernel holds it and gives no name. So does a line look for a moment while it is released.
+    pub fn has_unnamed_holder(&self) -> bool {
+        self.holder.as_deref() == Some(UNNAMED_HOLDER)
     }
 
     /// An error if another program or a driver holds the line.

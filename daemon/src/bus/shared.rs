@@ -8,10 +8,11 @@ use zbus::Message;
 use super::outbox::Outbox;
 use super::places::Places;
 use super::updates::Snapshot;
-use crate::engine::DEVICE_STALLED;
+use crate::engine::{Alarm, FaultKind};
 use crate::link::Link;
 use crate::trace::Trace;
 
+const STALL: Alarm = Alarm::Fault(FaultKind::DeviceStalled);
 const STALLED: &str = "a device call has not returned; see the kernel's log";
 
 #[derive(Default)]
@@ -61,8 +62,8 @@ impl Shared {
         }
     }
 
-    pub async fn emit_alarm(&self, is_fault: bool, name: &str, message: &str) {
-        let level = if is_fault { "fault" } else { "warning" };
+    pub async fn emit_alarm(&self, alarm: Alarm, message: &str) {
+        let (level, name) = alarm.words();
         self.emit(INTERFACE, "Alarm", &(level, name, message)).await;
     }
 
@@ -71,8 +72,8 @@ impl Shared {
         let is_stalled = self.link.is_stalled();
         let is_announced = std::mem::replace(&mut self.lock().is_stall_announced, is_stalled);
         if is_stalled && !is_announced {
-            log::error!("fault {DEVICE_STALLED}: {STALLED}");
-            self.emit_alarm(true, DEVICE_STALLED, STALLED).await;
+            STALL.log(STALLED);
+            self.emit_alarm(STALL, STALLED).await;
         }
         if is_stalled { Err(Error::Stalled(STALLED.to_owned())) } else { Ok(()) }
     }
@@ -82,7 +83,7 @@ impl Shared {
         let is_stalled = self.refuse_if_stalled().await.is_err();
         let mut status = self.lock().snapshot.status.clone();
         if is_stalled && status.fault.is_empty() {
-            (status.fault, status.fault_message) = (DEVICE_STALLED.to_owned(), STALLED.to_owned());
+            (status.fault, status.fault_message) = (STALL.words().1.to_owned(), STALLED.to_owned());
             status.state = "fault".to_owned();
         }
         status

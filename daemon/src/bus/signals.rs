@@ -17,9 +17,7 @@ pub async fn take_in(shared: &Shared, update: Update) {
             // The caller may have given up.
             Notice::Reply(Some(reply), outcome) => drop(reply.try_send(outcome)),
             Notice::Trace(entry) => shared.lock().trace.add(entry),
-            Notice::Alarm { is_fault, name, message } => {
-                shared.emit_alarm(is_fault, &name, &message).await
-            }
+            Notice::Alarm(alarm, message) => shared.emit_alarm(alarm, &message).await,
             Notice::VideoChanged { running, refresh_hz } => {
                 shared.emit(INTERFACE, "VideoChanged", &(running, refresh_hz)).await
             }

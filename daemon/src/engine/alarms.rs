@@ -1,105 +1,213 @@
-//! Faults, which keep the panel off until cleared, and warnings, which do not.
+//! Faults, which keep the panel off until they are cleared, and warnings, which do not.
 
+use std::collections::BTreeMap;
+
+use paneld_dbus::Error;
 use paneld_model::text::printable;
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, Notice};
-use crate::hardware::Caution;
+/// An enum whose variants have a name on the bus and in the engine's memory. `Unknown` stands for
+/// a name that a later release has left there.
+macro_rules! named {
+    ($kind:ident { $($variant:ident $name:literal,)* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[serde(from = "String", into = "&'static str")]
+        pub enum $kind {
+            $($variant,)*
+            Unknown,
+        }
 
-pub const GPIO_FAILED: &str = "gpio-failed";
-pub const DIMMER_FAILED: &str = "dimmer-failed";
-pub const DISPLAY_FAILED: &str = "display-failed";
-pub const DEVICE_STALLED: &str = "device-stalled";
-pub const NO_VIDEO: &str = "no-video";
-pub const ILLEGAL_CLOCK: &str = "illegal-clock";
-pub const LAMP_FAILED: &str = "lamp-failed";
-pub const SUPPLY_FAILED: &str = "supply-failed";
-pub const OVERHEATED: &str = "overheated";
+        impl From<$kind> for &'static str {
+            fn from(kind: $kind) -> Self {
+                match kind {
+                    $($kind::$variant => $name,)*
+                    $kind::Unknown => "unknown",
+                }
+            }
+        }
 
-/// Warnings about something that happened. The others describe a condition and end with it.
-const EVENT_WARNINGS: [&str; 8] = [
-    "window-missed",
-    "video-lost",
-    "supply-dip",
-    "lamp-restrike",
-    "found-half-on",
-    "setting-dropped",
-    "state-unreadable",
-    "reload-refused",
-];
+        impl From<String> for $kind {
+            fn from(name: String) -> Self {
+                let known = [$(($name, Self::$variant),)*];
+                known.iter().find(|it| it.0 == name).map_or(Self::Unknown, |it| it.1)
+            }
+        }
+    };
+}
+
+named!(FaultKind {
+    GpioFailed "gpio-failed",
+    DimmerFailed "dimmer-failed",
+    DisplayFailed "display-failed",
+    DeviceStalled "device-stalled",
+    NoVideo "no-video",
+    IllegalClock "illegal-clock",
+    LampFailed "lamp-failed",
+    SupplyFailed "supply-failed",
+    Overheated "overheated",
+});
+
+named!(Warning {
+    WindowMissed "window-missed",
+    VideoLost "video-lost",
+    SupplyDip "supply-dip",
+    LampRestrike "lamp-restrike",
+    FoundHalfOn "found-half-on",
+    SettingDropped "setting-dropped",
+    StateUnreadable "state-unreadable",
+    MemoryUnreadable "memory-unreadable",
+    ReloadRefused "reload-refused",
+    BoardFile "board-file",
+    DeviceTree "device-tree",
+    KernelBacklight "kernel-backlight",
+    Console "console",
+    ClockMismatch "clock-mismatch",
+    IllegalMode "illegal-mode",
+    LampLife "lamp-life",
+    LampStrikes "lamp-strikes",
+    LeaseSocket "lease-socket",
+    ScreenHeld "screen-held",
+    SensorFailed "sensor-failed",
+    StateNotSaved "state-not-saved",
+    SupplyLow "supply-low",
+    TooCold "too-cold",
+    TooHot "too-hot",
+});
+
+impl Warning {
+    /// It is about something that happened, and stays until `clear-fault`. The others describe a
+    /// condition, and end with it.
+    fn is_of_an_event(self) -> bool {
+        use Warning::*;
+        let of_the_panel = [WindowMissed, VideoLost, SupplyDip, LampRestrike, FoundHalfOn];
+        let of_files = [SettingDropped, StateUnreadable, MemoryUnreadable, ReloadRefused];
+        of_the_panel.contains(&self) || of_files.contains(&self)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Alarm {
+    Fault(FaultKind),
+    Warning(Warning),
+}
+
+impl Alarm {
+    /// Its level and its name, as the bus and the log have them.
+    pub fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Fault(kind) => ("fault", kind.into()),
+            Self::Warning(warning) => ("warning", warning.into()),
+        }
+    }
+
+    pub fn log(self, message: &str) {
+        let (level, name) = self.words();
+        let priority = if let Self::Fault(_) = self { log::Level::Error } else { log::Level::Warn };
+        log::log!(priority, "{level} {name}: {message}");
+    }
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fault {
-    pub name: String,
+    #[serde(rename = "name")]
+    pub kind: FaultKind,
     pub message: String,
 }
 
 impl Fault {
     pub fn is_of_a_device(&self) -> bool {
-        [GPIO_FAILED, DIMMER_FAILED, DISPLAY_FAILED].contains(&self.name.as_str())
+        matches!(
+            self.kind,
+            FaultKind::GpioFailed | FaultKind::DimmerFailed | FaultKind::DisplayFailed
+        )
     }
 
-    pub fn refusal(&self) -> paneld_dbus::Error {
-        let Self { name, message } = self;
-        paneld_dbus::Error::Fault(format!(
-            "{name}: {message}; mend the cause, then run `panelctl clear-fault`"
-        ))
+    pub fn refusal(&self) -> Error {
+        let (name, message): (&str, _) = (self.kind.into(), &self.message);
+        Error::Fault(format!("{name}: {message}; mend the cause, then run `panelctl clear-fault`"))
     }
 }
 
-impl Engine {
-    /// The first fault stays, since the later ones are mostly its consequences.
-    pub(super) fn fault(&mut self, name: &str, message: String) {
-        let (name, message) = (name.to_owned(), printable(&message));
-        self.memory.unwinding = !self.is_down();
-        self.notices.push(Notice::Alarm {
-            is_fault: true,
-            name: name.clone(),
-            message: message.clone(),
-        });
-        self.memory.fault.get_or_insert(Fault { name, message });
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Alarms {
+    fault: Option<Fault>,
+    /// After a fault everything goes off before anything goes on again, however soon it is cleared.
+    unwinding: bool,
+    warnings: BTreeMap<Warning, String>,
+    missed_windows: u32,
+    #[serde(skip)]
+    unannounced: Vec<(Alarm, String)>,
+}
+
+impl Alarms {
+    pub fn fault(&self) -> Option<&Fault> {
+        self.fault.as_ref()
     }
 
-    pub(super) fn clear_fault(&mut self) {
-        self.memory.fault = None;
-        self.memory.lamps.forgive();
-        self.memory.warnings.retain(|name, _| !EVENT_WARNINGS.contains(&name.as_str()));
+    pub fn warnings(&self) -> &BTreeMap<Warning, String> {
+        &self.warnings
+    }
+
+    pub fn missed_windows(&self) -> u32 {
+        self.missed_windows
+    }
+
+    /// Whether a fault has come since the panel was last down.
+    pub fn is_unwinding(&self) -> bool {
+        self.unwinding
+    }
+
+    pub fn note_panel_down(&mut self) {
+        self.unwinding = false;
+    }
+
+    /// The first fault stays, since the later ones are mostly its consequences.
+    pub fn raise(&mut self, kind: FaultKind, message: impl AsRef<str>) {
+        let message = printable(message.as_ref());
+        self.unwinding = true;
+        self.unannounced.push((Alarm::Fault(kind), message.clone()));
+        self.fault.get_or_insert(Fault { kind, message });
+    }
+
+    /// For a fault that ends by itself.
+    pub fn lift(&mut self, kind: FaultKind) {
+        self.fault.take_if(|fault| fault.kind == kind);
+    }
+
+    pub fn clear(&mut self) {
+        self.fault = None;
+        self.warnings.retain(|warning, _| !warning.is_of_an_event());
     }
 
     /// A new engine finds out for itself which conditions still hold.
-    pub(super) fn forget_conditions(&mut self) {
-        self.memory.warnings.retain(|name, _| EVENT_WARNINGS.contains(&name.as_str()));
-    }
-
-    /// Warns of what is wrong with the board, for as long as this engine runs it.
-    pub(super) fn warn_of_board(&mut self, cautions: &[(Caution, String)]) {
-        let of_file = self.board.warnings.iter().map(|warning| warning.one_line());
-        let of_kind =
-            |kind| cautions.iter().filter(move |(it, _)| *it == kind).map(|(_, text)| text.clone());
-        let lists: [(&str, Vec<String>); 4] = [
-            ("board-file", of_file.collect()),
-            ("device-tree", of_kind(Caution::DeviceTree).collect()),
-            ("kernel-backlight", of_kind(Caution::KernelBacklight).collect()),
-            ("console", of_kind(Caution::Console).collect()),
-        ];
-        for (name, texts) in lists {
-            self.warn_while(name, (!texts.is_empty()).then(|| texts.join("; ")));
-        }
+    pub fn begin_anew(&mut self) {
+        self.warnings.retain(|warning, _| warning.is_of_an_event());
+        self.unwinding |= self.fault.is_some();
     }
 
     /// Announces a warning, each time that it happens.
-    pub fn warn(&mut self, name: &str, message: String) {
-        let (name, message) = (name.to_owned(), printable(&message));
-        self.memory.warnings.insert(name.clone(), message.clone());
-        self.notices.push(Notice::Alarm { is_fault: false, name, message });
+    pub fn warn(&mut self, warning: Warning, message: impl AsRef<str>) {
+        let message = printable(message.as_ref());
+        self.warnings.insert(warning, message.clone());
+        self.unannounced.push((Alarm::Warning(warning), message));
     }
 
     /// Keeps a warning up for as long as its condition lasts, and announces it once.
-    pub fn warn_while(&mut self, name: &str, message: Option<String>) {
-        match (message, self.memory.warnings.get_mut(name)) {
+    pub fn warn_while(&mut self, warning: Warning, message: Option<String>) {
+        match (message, self.warnings.get_mut(&warning)) {
             (Some(message), Some(shown)) => *shown = printable(&message),
-            (Some(message), None) => self.warn(name, message),
-            (None, _) => drop(self.memory.warnings.remove(name)),
+            (Some(message), None) => self.warn(warning, message),
+            (None, _) => drop(self.warnings.remove(&warning)),
         }
+    }
+
+    pub fn report_missed_window(&mut self, message: String) {
+        self.missed_windows = self.missed_windows.saturating_add(1);
+        self.warn(Warning::WindowMissed, message);
+    }
+
+    pub fn take_unannounced(&mut self) -> Vec<(Alarm, String)> {
+        std::mem::take(&mut self.unannounced)
     }
 }

@@ -1,81 +1,162 @@
 //! What a new process needs to go on where this one stopped. It lasts as long as the fd store.
 //!
-//! The next release reads it during an upgrade, so a field may be added but not changed.
+//! The next release reads it during an upgrade, with the panel lit. So each part is read by itself:
+//! one that cannot be read is named in a warning, and costs nothing but itself. A field may be added
+//! if it has a default. The tests keep a sample of each format.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use paneld_model::board::Options;
-use paneld_model::pattern::Pattern;
-use paneld_model::schedule::Facts;
-use paneld_model::{Mode, RateRequest};
+use paneld_model::Mode;
+use paneld_model::sequence::Signal;
+use paneld_model::sequencer::{Facts, Level, Scanout};
+use paneld_model::spec::PinLevels;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
-use super::alarms::Fault;
-use super::driver::Driver;
-use super::lamps::Lamps;
-use super::screen::{Client, Holding};
-use super::thermal::Thermal;
+use super::alarms::{Alarms, FaultKind, Warning};
+use super::picture::Driver;
+use super::policy::{ClockTrial, Heat, Lamps, Supply};
+use super::recorder::Record;
+use super::request::{Client, Holding};
+use super::wanted::Wanted;
+
+/// Format 1 has no `format` key.
+pub const FORMAT: u32 = 2;
 
 /// Keeps the memory where the next process can find it. The engine calls it before every step.
 pub type MemoryStore = Box<dyn FnMut(&Memory)>;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
+/// A part that is `None` could not be read.
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Memory {
-    pub(super) wanted: Wanted,
-    pub(super) facts: Facts,
-    /// The rails, video and lamps as the record has them. Where the time or the effect of a call is
-    /// in doubt, `facts` errs towards keeping a minimum, and this towards reporting a maximum.
-    pub(super) recorded: Facts,
-    pub(super) lamps: Lamps,
-    pub(super) thermal: Thermal,
+    pub(super) format: u32,
+    pub(super) wanted: Option<Wanted>,
+    pub(super) sequence: Option<Facts>,
+    pub(super) record: Record,
+    pub(super) lamps: Option<Lamps>,
+    pub(super) heat: Heat,
+    pub(super) supply: Supply,
+    pub(super) clock: ClockTrial,
     pub(super) holder: Option<(Holding, Client)>,
-    /// The mode that a UI or the bootloader has set in place of ours.
     pub(super) foreign_mode: Option<Mode>,
     pub(super) driver: Driver,
-    pub(super) fault: Option<Fault>,
-    /// After a fault, everything goes off before anything goes on again.
-    pub(super) unwinding: bool,
-    pub(super) warnings: BTreeMap<String, String>,
-    pub(super) missed_windows: u32,
-    /// It is written before every step, so a step that `facts` lacks began about then.
+    pub(super) alarms: Alarms,
+    /// It is written before every step, so a step that `sequence` lacks began about then.
     pub(super) written_at: Duration,
 }
 
+/// The parts of a memory, not yet read.
+struct Parts<'a> {
+    json: BTreeMap<String, &'a RawValue>,
+    unreadable: Vec<&'static str>,
+}
+
+impl Parts<'_> {
+    /// `None` for a part that an earlier format lacks, too.
+    fn read<T: DeserializeOwned>(&mut self, key: &'static str) -> Option<T> {
+        let part = serde_json::from_str(self.json.get(key)?.get());
+        self.unreadable.extend(part.is_err().then_some(key));
+        part.ok()
+    }
+}
+
 impl Memory {
-    /// JSON, as [`super::Past`] takes it. The fd store pads it with spaces.
+    /// JSON. The fd store pads it with spaces.
     pub fn to_bytes(&self) -> Vec<u8> {
         serde_json::to_vec(self).unwrap_or_default()
     }
 
-    /// Takes from `old` what is not tied to the devices that it ran on.
-    pub(super) fn carry_over(&mut self, old: Self, is_same_panel: bool) {
-        if is_same_panel {
-            self.wanted = old.wanted;
-            self.lamps.take_wear_from(&old.lamps);
-        } else {
-            let Wanted { power, light, suspended, .. } = old.wanted;
-            self.wanted = Wanted { power, light, suspended, ..std::mem::take(&mut self.wanted) };
+    pub(super) fn from_bytes(bytes: &[u8], now: Duration) -> Self {
+        let text = std::str::from_utf8(bytes).unwrap_or_default();
+        let mut parts = match serde_json::from_str(text) {
+            Ok(json) => Parts { json, unreadable: Vec::new() },
+            Err(_) => Parts { json: BTreeMap::new(), unreadable: vec!["all of it"] },
+        };
+        let mut memory = Self {
+            format: parts.read("format").unwrap_or(1),
+            wanted: parts.read("wanted"),
+            sequence: parts.read("sequence"),
+            record: parts.read("record").unwrap_or_default(),
+            lamps: parts.read("lamps"),
+            heat: parts.read("heat").unwrap_or_default(),
+            supply: parts.read("supply").unwrap_or_default(),
+            clock: parts.read("clock").unwrap_or_default(),
+            holder: parts.read("holder").flatten(),
+            foreign_mode: parts.read("foreign_mode").flatten(),
+            driver: parts.read("driver").unwrap_or_default(),
+            alarms: parts.read("alarms").unwrap_or_default(),
+            written_at: parts.read("written_at").unwrap_or(now),
+        };
+        if memory.format == 1 && !parts.json.is_empty() {
+            memory.sequence = parts.read("facts").map(Format1Facts::into_facts);
+            memory.record =
+                parts.read("recorded").map(Format1Facts::into_record).unwrap_or_default();
+            // The alarms' fields stood at the top.
+            let alarms = serde_json::from_str(text);
+            parts.unreadable.extend(alarms.is_err().then_some("alarms"));
+            memory.alarms = alarms.unwrap_or_default();
         }
-        (self.fault, self.thermal, self.holder) = (old.fault, old.thermal, old.holder);
-        (self.warnings, self.missed_windows) = (old.warnings, old.missed_windows);
+        if memory.alarms.fault().is_some_and(|fault| fault.kind == FaultKind::Overheated) {
+            memory.heat.assume_tripped(now);
+        }
+        if !parts.unreadable.is_empty() {
+            memory.alarms.warn(Warning::MemoryUnreadable, format!(
+                "could not read what the last process left ({}); going by the saved state and the pins instead",
+                parts.unreadable.join(", ")
+            ));
+        }
+        memory
+    }
+
+    /// Only what is not tied to the devices that it ran on.
+    pub(super) fn for_other_devices(self) -> Self {
+        let Self { wanted, lamps, heat, holder, alarms, .. } = self;
+        Self { wanted, lamps, heat, holder, alarms, ..Self::default() }
     }
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct Wanted {
-    pub power: bool,
-    pub light: bool,
-    pub suspended: bool,
-    /// `None` until a user has chosen, so that the board file's default goes on applying.
-    pub brightness: Option<u32>,
-    pub mode: Option<RateRequest>,
-    /// The rate matched to content, which overrules `mode` but is never saved.
-    pub matched: Option<RateRequest>,
-    /// How the matched content will look, in words.
-    pub cadence: Option<String>,
-    pub options: Options,
-    pub pattern: Pattern,
+#[derive(Deserialize)]
+struct Format1Switch {
+    on: bool,
+    since: Duration,
+}
+
+/// Format 1 knew four signals, and one time for each.
+#[derive(Deserialize)]
+struct Format1Facts {
+    vcc: Format1Switch,
+    vbl: Format1Switch,
+    backlight: Format1Switch,
+    video: Format1Switch,
+    scanout: Scanout,
+    pins: PinLevels,
+    picture_since: Duration,
+    must_cycle: bool,
+}
+
+impl Format1Facts {
+    fn levels(&self) -> [(Signal, Level); 4] {
+        let Self { vcc, vbl, backlight, video, .. } = self;
+        let switches = [
+            (Signal::Vcc, vcc),
+            (Signal::Vbl, vbl),
+            (Signal::Video, video),
+            (Signal::Backlight, backlight),
+        ];
+        switches
+            .map(|(signal, it)| (signal, Level { on: it.on, on_at: it.since, off_at: it.since }))
+    }
+
+    fn into_facts(self) -> Facts {
+        Facts::new(self.levels(), self.scanout, self.pins, self.picture_since, self.must_cycle)
+    }
+
+    fn into_record(self) -> Record {
+        let entry = |(signal, level): (Signal, Level)| {
+            (signal, Some(level.on), level.since().as_nanos() as u64)
+        };
+        Record { levels: self.levels().map(entry).to_vec(), open_windows: None }
+    }
 }

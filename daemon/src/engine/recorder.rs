@@ -1,26 +1,31 @@
 //! What the daemon did, judged by the trace checker and handed out as it happens.
+//!
+//! Where the time or the effect of a call is in doubt, the sequencer assumes whatever keeps every
+//! minimum. The record assumes whatever would miss a maximum, so that no miss goes unreported.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_dbus::{TraceChange, TraceSpan};
 use paneld_model::Board;
-use paneld_model::check::{Checker, Finding, Pwm, Rule, Signal, Verdict};
-use paneld_model::schedule::{Step, Switch};
+use paneld_model::board::Mover;
+use paneld_model::check::{Checker, Finding, Progress, Pwm, Rule, Verdict};
+use paneld_model::sequence::Signal;
+use serde::{Deserialize, Serialize};
 
-use super::start::switch;
-use super::{Engine, Notice};
+use super::alarms::Alarms;
+use super::notice::{Notice, TraceEntry};
 use crate::hardware::Drive;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum TraceEntry {
-    /// A new engine begins with one of these for each level that it finds.
-    Change(TraceChange),
-    Span {
-        span: TraceSpan,
-        /// A duty within its limits. A fade makes many, and of a run only the last is worth keeping.
-        is_routine: bool,
-    },
+/// What the next recorder needs, to go on with the windows that are open.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    /// Each signal with its level, or `None` while that is in doubt, and the time of its last edge in ns.
+    pub levels: Vec<(Signal, Option<bool>, u64)>,
+    /// `None` leaves it to be worked out from the levels.
+    pub open_windows: Option<Progress>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,34 +36,113 @@ enum Channel {
     FrameHz,
 }
 
-pub(super) struct Recorder {
+pub struct Recorder {
+    board: Rc<Board>,
     checker: Checker,
-    started_at: Duration,
+    levels: BTreeMap<Signal, (Option<bool>, Duration)>,
     latest: BTreeMap<Channel, f64>,
     /// Not handed out yet.
     changes: Vec<(Duration, Channel, f64)>,
 }
 
 impl Recorder {
-    pub fn new(board: &Board, now: Duration) -> Self {
-        Self {
-            checker: Checker::for_board(board),
-            started_at: now,
-            latest: BTreeMap::new(),
-            changes: Vec::new(),
+    pub fn new(board: Rc<Board>) -> Self {
+        let (checker, levels, latest) =
+            (Checker::for_board(&board), BTreeMap::new(), BTreeMap::new());
+        Self { board, checker, levels, latest, changes: Vec::new() }
+    }
+
+    pub fn record(&self) -> Record {
+        let of_graph = self
+            .levels
+            .iter()
+            .filter(|(signal, _)| self.board.movers.of(**signal) != Mover::Nobody);
+        Record {
+            levels: of_graph
+                .map(|(signal, (level, at))| (*signal, *level, at.as_nanos() as u64))
+                .collect(),
+            open_windows: Some(self.checker.progress()),
         }
     }
 
-    /// A level from before this process, with the time of its edge where that is known.
-    pub fn assume(&mut self, signal: Signal, level: bool, edge_at: Option<Duration>) {
-        self.checker.assume(signal, level, edge_at);
-        self.push(self.started_at, Channel::Level(signal), level.into());
+    pub fn resume(&mut self, record: &Record, now: Duration) {
+        for &(signal, level, at_ns) in &record.levels {
+            let at = Duration::from_nanos(at_ns);
+            match level {
+                Some(level) => self.assume(signal, level, Some(at), now),
+                None => self.doubt(at, signal, false),
+            }
+        }
+        record.open_windows.iter().for_each(|progress| self.checker.resume(progress));
     }
 
-    /// Has the checker count from a rising edge that came before this process.
-    pub fn reopen(&mut self, signal: Signal, edge_at: Duration) {
-        self.checker.assume(signal, false, None);
-        self.checker.level(edge_at, signal, true);
+    /// A level from before this engine, with the time of its edge where that is known.
+    pub fn assume(
+        &mut self,
+        signal: Signal,
+        level: bool,
+        edge_at: Option<Duration>,
+        now: Duration,
+    ) {
+        if self.is_judged(signal) {
+            self.checker.assume(signal, level, edge_at);
+            self.note(now, signal, level, edge_at.unwrap_or(now));
+        }
+    }
+
+    /// Has the checker count from an input's edge that came before this engine.
+    pub fn replay(&mut self, signal: Signal, level: bool, edge_at: Duration) {
+        self.checker.assume(signal, !level, None);
+        self.checker.level(edge_at, signal, level);
+    }
+
+    /// A change that came at some time from `began` to `done`.
+    pub fn level(&mut self, [began, done]: [Duration; 2], signal: Signal, level: bool) {
+        if self.is_judged(signal) && self.levels.get(&signal).is_none_or(|old| old.0 != Some(level))
+        {
+            self.checker.level_between(began, done, signal, level);
+            self.note(done, signal, level, began);
+        }
+    }
+
+    /// A call that was to bring `level` has failed, and nobody knows whether it did.
+    pub fn doubt(&mut self, began: Duration, signal: Signal, level: bool) {
+        if self.is_judged(signal) {
+            self.checker.doubt(began, signal, level);
+            self.levels.insert(signal, (None, began));
+        }
+    }
+
+    pub fn video_running(&mut self, times @ [_, done]: [Duration; 2], refresh_hz: f64) {
+        self.push(done, Channel::FrameHz, refresh_hz);
+        self.checker.frame_rate(Some(refresh_hz));
+        self.level(times, Signal::Video, true);
+    }
+
+    pub fn drive(&mut self, times @ [_, done]: [Duration; 2], drive: Drive) {
+        let duty = drive.duty.unwrap_or(0.0);
+        self.push(done, Channel::PwmHz, drive.frequency_hz);
+        self.push(done, Channel::DutyPercent, duty * 100.0);
+        self.level(times, Signal::Pwm, duty > 0.0);
+        self.checker.pwm(done, Pwm { duty, frequency_hz: Some(drive.frequency_hz) });
+    }
+
+    /// Judges the maximums that have run out with their windows still open. For the very end.
+    pub fn close(&mut self, now: Duration) {
+        self.checker.finish(now);
+    }
+
+    /// Where the kernel moves the PWM along with BLON, our writes are not its edges.
+    fn is_judged(&self, signal: Signal) -> bool {
+        self.board.movers.of(signal) != Mover::WithBacklight
+    }
+
+    fn note(&mut self, shown_at: Duration, signal: Signal, level: bool, edge_at: Duration) {
+        self.levels.insert(signal, (Some(level), edge_at));
+        // The duty's channel shows the PWM.
+        if signal != Signal::Pwm {
+            self.push(shown_at, Channel::Level(signal), level.into());
+        }
     }
 
     fn push(&mut self, at: Duration, channel: Channel, value: f64) {
@@ -66,82 +150,10 @@ impl Recorder {
             self.changes.push((at, channel, value));
         }
     }
-}
 
-impl Engine {
-    /// A step that opens a window with a maximum is noted at the start of its call, and one that
-    /// closes it at the end, so that a slow call can hide no missed maximum.
-    pub(super) fn record_step(
-        &mut self,
-        step: Step,
-        (signal, level): (Signal, bool),
-        began: Duration,
-        done: Duration,
-    ) {
-        match step {
-            Step::Video(scanout) => {
-                self.record_level(began, Signal::Video, false);
-                self.record_video(done, scanout.mode.refresh_hz());
-            }
-            Step::Vcc(true) | Step::Vbl(true) | Step::VideoOff | Step::Backlight(false) => {
-                self.record_level(began, signal, level)
-            }
-            _ => self.record_level(done, signal, level),
-        }
-    }
-
-    pub(super) fn record_level(&mut self, at: Duration, signal: Signal, level: bool) {
-        if let Some(recorded) =
-            switch(&mut self.memory.recorded, signal).filter(|old| old.on != level)
-        {
-            *recorded = Switch { on: level, since: at };
-        }
-        self.recorder.push(at, Channel::Level(signal), level.into());
-        self.recorder.checker.level(at, signal, level);
-        self.report_findings();
-    }
-
-    pub(super) fn record_video(&mut self, at: Duration, refresh_hz: f64) {
-        self.recorder.push(at, Channel::FrameHz, refresh_hz);
-        self.recorder.checker.frame_rate(Some(refresh_hz));
-        self.record_level(at, Signal::Video, true);
-    }
-
-    pub(super) fn record_drive(&mut self, at: Duration, drive: Drive) {
-        let duty = drive.duty.unwrap_or(0.0);
-        self.recorder.push(at, Channel::PwmHz, drive.frequency_hz);
-        self.recorder.push(at, Channel::DutyPercent, duty * 100.0);
-        self.recorder.checker.pwm(at, Pwm { duty, frequency_hz: Some(drive.frequency_hz) });
-        self.report_findings();
-    }
-
-    /// Lamps that the record has counted as off, after a failed call, may have burnt until `now`.
-    pub(super) fn report_lamps_left_ailing(&mut self, now: Duration) {
-        let status = self.board.panel.backlight.status.as_ref();
-        let is_doubted = !self.memory.recorded.backlight.on;
-        if let Some((status, since)) = status.zip(self.abnormal_since()).filter(|_| is_doubted)
-            && status.restrike_ms.longest().is_some_and(|longest| now > since + longest)
-        {
-            let (label, window) = (Rule::Restrike.label(&self.board.panel), &status.restrike_ms);
-            self.report_miss(format!(
-                "{label}: the lamps may have burnt on for longer than {window}"
-            ));
-        }
-    }
-
-    fn report_miss(&mut self, message: String) {
-        self.memory.missed_windows = self.memory.missed_windows.saturating_add(1);
-        self.warn("window-missed", message);
-    }
-
-    /// Reports the maximums that have run out with their spans still open. For the very end.
-    pub fn close_record(&mut self, now: Duration) {
-        self.recorder.checker.finish(now);
-        self.report_findings();
-    }
-
-    pub(super) fn report_findings(&mut self) {
-        for (at, channel, value) in self.recorder.changes.drain(..) {
+    /// Hands out all that is new, and raises a warning for each limit that was broken.
+    pub fn report(&mut self, notices: &mut Vec<Notice>, alarms: &mut Alarms) {
+        for (at, channel, value) in self.changes.drain(..) {
             let signal = match channel {
                 Channel::Level(signal) => signal.name(&self.board.panel),
                 Channel::DutyPercent => "PWM_DUTY",
@@ -149,15 +161,14 @@ impl Engine {
                 Channel::FrameHz => "FRAME_HZ",
             };
             let change = TraceChange { at_us: microseconds(at), signal: signal.to_owned(), value };
-            self.notices.push(Notice::Trace(TraceEntry::Change(change)));
+            notices.push(Notice::Trace(TraceEntry::Change(change)));
         }
-        for finding in self.recorder.checker.take_findings() {
+        for finding in self.checker.take_findings() {
             if finding.verdict != Verdict::Kept {
-                self.report_miss(finding.to_string());
+                alarms.report_missed_window(finding.to_string());
             }
             let is_routine = finding.rule == Rule::Duty && finding.verdict == Verdict::Kept;
-            self.notices
-                .push(Notice::Trace(TraceEntry::Span { span: span_of(&finding), is_routine }));
+            notices.push(Notice::Trace(TraceEntry::Span { span: span_of(&finding), is_routine }));
         }
     }
 }

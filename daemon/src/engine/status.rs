@@ -4,134 +4,150 @@ use std::time::Duration;
 
 use paneld_dbus::{OptionInfo, Status};
 use paneld_model::Limit;
+use paneld_model::sequence::Signal;
 
-use super::Engine;
-use super::mode_search::remark_on;
+use super::core::Core;
+use super::picture::remark_on;
 use crate::saved::Saved;
 
-impl Engine {
-    pub fn memory(&self) -> &super::Memory {
-        &self.memory
-    }
+/// It follows from the goal and the facts, and is stored nowhere. docs/architecture.md draws it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum State {
+    Off,
+    PoweringOn,
+    On,
+    Dark,
+    Changing,
+    PoweringOff,
+    Blocked,
+    Suspended,
+    Fault,
+}
 
-    pub fn saved(&self) -> Saved {
-        let wanted = &self.memory.wanted;
-        Saved {
-            brightness: wanted.brightness,
-            mode: wanted.mode,
-            options: wanted.options.clone(),
-            wear: self.wear(),
-            ..Saved::default()
+impl State {
+    fn of(core: &Core, now: Duration) -> Self {
+        let (facts, goal) = (core.sequencer.facts(), core.goal(now));
+        let (vcc, backlight) = (facts.level(Signal::Vcc), facts.level(Signal::Backlight));
+        let has_been_lit = vcc.on && backlight.since() > vcc.on_at;
+        match (goal.power, core.sequencer.has_reached(&goal)) {
+            _ if core.alarms.fault().is_some() => Self::Fault,
+            _ if core.screen.let_go_by().is_some() => Self::Blocked,
+            (true, true) if backlight.on => Self::On,
+            (true, true) => Self::Dark,
+            (true, false) if has_been_lit => Self::Changing,
+            (true, false) => Self::PoweringOn,
+            (false, false) => Self::PoweringOff,
+            (false, true) if core.wanted.suspended => Self::Suspended,
+            (false, true) => Self::Off,
         }
     }
 
-    pub fn options(&self) -> Vec<OptionInfo> {
-        let offers = self.board.offers(&self.memory.wanted.options).into_iter();
-        offers
-            .map(|offer| OptionInfo {
-                name: offer.name,
-                pin: offer.pin,
-                value: offer.value,
-                values: offer.values,
-                restriction: offer.restriction,
-            })
-            .collect()
-    }
-
-    fn state(&self, now: Duration) -> &'static str {
-        let (facts, goal) = (&self.memory.facts, self.goal(now));
-        let has_been_lit = facts.vcc.on && facts.backlight.since > facts.vcc.since;
-        match (goal.power, self.has_reached(&goal)) {
-            _ if self.memory.fault.is_some() => "fault",
-            _ if self.screen.is_blocked() => "blocked",
-            (true, true) if facts.backlight.on => "on",
-            (true, true) => "dark",
-            (true, false) if has_been_lit => "changing",
-            (true, false) => "powering-on",
-            (false, false) => "powering-off",
-            (false, true) if self.memory.wanted.suspended => "suspended",
-            (false, true) => "off",
+    fn name(self) -> &'static str {
+        match self {
+            Self::Off => "off",
+            Self::PoweringOn => "powering-on",
+            Self::On => "on",
+            Self::Dark => "dark",
+            Self::Changing => "changing",
+            Self::PoweringOff => "powering-off",
+            Self::Blocked => "blocked",
+            Self::Suspended => "suspended",
+            Self::Fault => "fault",
         }
     }
+}
 
-    fn mode_notes(&self) -> Vec<String> {
-        let (picture, options) = (&self.picture, &self.memory.wanted.options);
-        let remarks = match self.memory.foreign_mode {
-            None => picture
-                .own
-                .remarks
-                .iter()
-                .cloned()
-                .chain(remark_on(&self.memory.driver.limits))
-                .collect(),
-            Some(mode) => {
-                let band = super::picture::judge(&self.board, &mode, options);
-                let remarks = band.map(|band| self.board.panel.remarks(band, mode.refresh_hz()));
-                [vec!["Another program set this mode.".to_owned()], remarks.unwrap_or_default()]
-                    .concat()
-            }
-        };
-        self.memory.wanted.cadence.iter().cloned().chain(remarks).collect()
+pub fn saved(core: &Core) -> Saved {
+    Saved {
+        brightness: core.wanted.brightness,
+        mode: core.wanted.mode,
+        options: core.wanted.options.clone(),
+        wear: core.lamps.wear(core.board.panel.backlight.deep_dimming.as_ref()),
+        ..Saved::default()
     }
+}
 
-    pub fn status(&self, now: Duration) -> Status {
-        let (memory, mode, rated) =
-            (&self.memory, self.picture.scanout.mode, &self.board.panel.backlight);
-        let rating =
-            |limit: &Option<Limit>| limit.as_ref().map_or(0, |limit| limit.lowest() as u32);
-        let positions = [
-            ("hdisplay", mode.hdisplay),
-            ("hsync_start", mode.hsync_start),
-            ("hsync_end", mode.hsync_end),
-            ("htotal", mode.htotal),
-            ("vdisplay", mode.vdisplay),
-            ("vsync_start", mode.vsync_start),
-            ("vsync_end", mode.vsync_end),
-            ("vtotal", mode.vtotal),
-        ];
-        let timing = positions
-            .into_iter()
-            .map(|(name, value)| (name, value.into()))
-            .chain([("clock_khz", mode.clock_khz)]);
-        let options = self
-            .board
-            .offers(&memory.wanted.options)
-            .into_iter()
-            .map(|offer| (offer.name, offer.value));
-        let lent = if self.screen.is_master { "daemon" } else { "hand-over" };
+pub fn options(core: &Core) -> Vec<OptionInfo> {
+    let offers = core.board.offers(&core.wanted.options).into_iter();
+    offers
+        .map(|offer| OptionInfo {
+            name: offer.name,
+            pin: offer.pin,
+            value: offer.value,
+            values: offer.values,
+            restriction: offer.restriction,
+        })
+        .collect()
+}
 
-        let mut status = Status::default();
-        status.panel = self.board.panel.id.clone();
-        status.state = self.state(now).to_owned();
-        status.brightness = self.brightness();
-        status.backlight = memory.facts.backlight.on;
-        status.deep_dimming = memory.lamps.is_deep();
-        status.mode = mode.name();
-        status.refresh_hz = mode.refresh_hz();
-        status.measured_hz =
-            self.watch.measured_hz.filter(|_| memory.facts.scanout.mode == mode).unwrap_or(0.0);
-        status.timing = timing.map(|(name, value)| (name.to_owned(), value)).collect();
-        status.mode_notes = self.mode_notes();
-        status.options = options.collect();
-        status.pattern = memory.wanted.pattern.to_string();
-        status.screen =
-            memory.holder.as_ref().map_or(lent, |(holding, _)| holding.name()).to_owned();
-        status.screen_holder = self.holder().map(|client| client.label.clone()).unwrap_or_default();
-        (status.fault, status.fault_message) =
-            memory.fault.clone().map(|fault| (fault.name, fault.message)).unwrap_or_default();
-        status.warnings = self.memory.warnings.clone();
-        status.missed_windows = memory.missed_windows;
-        status.sensors = memory
-            .thermal
-            .celsius
-            .map(|celsius| ("ambient_c".to_owned(), celsius))
-            .into_iter()
-            .collect();
-        // In tenths, so that the count alone seldom sends a PropertiesChanged.
-        status.lamp_hours = (memory.lamps.lit_for.as_secs() / 360) as f64 / 10.0;
-        status.rated_lamp_hours = rating(&rated.lamp_life_h);
-        status.strikes = memory.lamps.strikes;
-        status.rated_strikes = rating(&rated.rated_strikes);
-        status
+fn mode_notes(core: &Core) -> Vec<String> {
+    let remarks = match core.picture.foreign {
+        None => {
+            core.picture.own.remarks.iter().cloned().chain(remark_on(&core.driver.limits)).collect()
+        }
+        Some(mode) => {
+            let band = core.board.judge(&mode, &core.wanted.options);
+            let remarks = band.map(|band| core.board.panel.remarks(band, mode.refresh_hz()));
+            [vec!["Another program set this mode.".to_owned()], remarks.unwrap_or_default()]
+                .concat()
+        }
+    };
+    core.wanted.cadence.iter().cloned().chain(remarks).collect()
+}
+
+pub fn status(core: &Core, now: Duration) -> Status {
+    let (mode, rated) = (core.picture.scanout().mode, &core.board.panel.backlight);
+    let rating = |limit: &Option<Limit>| limit.as_ref().map_or(0, |limit| limit.lowest() as u32);
+    let positions = [
+        ("hdisplay", mode.hdisplay),
+        ("hsync_start", mode.hsync_start),
+        ("hsync_end", mode.hsync_end),
+        ("htotal", mode.htotal),
+        ("vdisplay", mode.vdisplay),
+        ("vsync_start", mode.vsync_start),
+        ("vsync_end", mode.vsync_end),
+        ("vtotal", mode.vtotal),
+    ];
+    let timing = positions
+        .into_iter()
+        .map(|(name, value)| (name, value.into()))
+        .chain([("clock_khz", mode.clock_khz)]);
+    let (holder, wear) = (core.screen.holder(), core.lamps.wear(None));
+    let unheld = if core.screen.is_master() { "daemon" } else { "hand-over" };
+    let name = |name: &str| name.to_owned();
+
+    let mut status = Status::default();
+    status.panel = core.board.panel.id.clone();
+    status.state = name(State::of(core, now).name());
+    status.brightness = core.wanted.brightness_on(&core.board);
+    status.backlight = core.is_on(Signal::Backlight);
+    status.deep_dimming = core.lamps.deep_duty().is_some();
+    status.mode = mode.name();
+    status.refresh_hz = mode.refresh_hz();
+    status.measured_hz =
+        core.clock.measured_hz().filter(|_| core.running().mode == mode).unwrap_or(0.0);
+    status.timing = timing.map(|(key, value)| (name(key), value)).collect();
+    status.mode_notes = mode_notes(core);
+    status.options = options(core).into_iter().map(|option| (option.name, option.value)).collect();
+    status.pattern = core.wanted.pattern.to_string();
+    status.screen = name(holder.map_or(unheld, |(holding, _)| holding.name()));
+    status.screen_holder = holder.map(|(_, client)| client.label.clone()).unwrap_or_default();
+    if let Some(fault) = core.alarms.fault() {
+        (status.fault, status.fault_message) = (name(fault.kind.into()), fault.message.clone());
     }
+    status.warnings = core
+        .alarms
+        .warnings()
+        .iter()
+        .map(|(it, text)| (name((*it).into()), text.clone()))
+        .collect();
+    status.missed_windows = core.alarms.missed_windows();
+    status.sensors =
+        core.heat.celsius().map(|celsius| (name("ambient_c"), celsius)).into_iter().collect();
+    // In tenths, so that the count alone seldom sends a PropertiesChanged.
+    status.lamp_hours = f64::from(wear.lamp_seconds / 360) / 10.0;
+    status.rated_lamp_hours = rating(&rated.lamp_life_h);
+    status.strikes = wear.strikes;
+    status.rated_strikes = rating(&rated.rated_strikes);
+    status
 }

@@ -7,33 +7,56 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use paneld_model::check::Signal;
+use paneld_model::limit::in_milliseconds;
 use paneld_model::pattern::Pattern;
-use paneld_model::schedule::Scanout;
-use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span};
+use paneld_model::sequence::Kind;
+use paneld_model::sequencer::Scanout;
+use paneld_model::{Board, Diagnostic, Limit, Mode, Panel, Source, Span};
 
 use super::rate_meter::Measurement;
 use super::{Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};
 
 /// The board file of the simulated board, for `panel`. `extra_pins` are wired as well.
-pub fn board_text(panel: &Panel, extra_pins: &[&str]) -> String {
+/// Its rails have the usual speeds, or with `is_fast` the highest that the datasheet allows.
+pub fn board_text(panel: &Panel, extra_pins: &[&str], is_fast: bool) -> String {
+    let graph = &panel.graph;
     let mut text = String::from("[power]\n");
-    for (span, usual_ms) in [(Span::VccRise, 2.0_f64), (Span::VccFall, 10.0), (Span::VblRise, 25.0)]
-    {
-        let limit = panel.sequence.get(span).filter(|limit| !limit.holds(usual_ms));
-        let ms = limit.map_or(usual_ms, |limit| limit.max.unwrap_or(limit.lowest() + 1.0));
-        let _ = writeln!(text, "{} = {ms}", span.key());
+    let mut write_ramp = |key: &str, limit: Option<&Limit>, usual_ms: f64| {
+        let ms = match limit {
+            _ if is_fast => limit.map_or(0.0, |limit| in_milliseconds(limit.shortest())),
+            Some(limit) if !limit.holds(usual_ms) => limit.max.unwrap_or(limit.lowest() + 1.0),
+            _ => usual_ms,
+        };
+        let _ = writeln!(text, "\"{key}\" = {ms}");
+    };
+    for (span, usual_ms) in [(Span::VccRise, 2.0), (Span::VccFall, 10.0), (Span::VblRise, 25.0)] {
+        write_ramp(span.key(), panel.sequence.get(span), usual_ms);
     }
+    write_ramp("vbl_fall_ms", None, 10.0);
+    for rail in graph.declared().iter().filter(|signal| signal.kind == Kind::Rail) {
+        write_ramp(&format!("{}_rise_ms", rail.name), rail.rise_ms.as_ref(), 1.0);
+        write_ramp(&format!("{}_fall_ms", rail.name), rail.fall_ms.as_ref(), 1.0);
+    }
+
     text += "[backlight]\npwm = { chip = \"simulated\" }\n[pins]\n";
-    for pin in
-        ["VCC", "BLON"].into_iter().chain(extra_pins.iter().copied()).chain(panel.pin_names())
-    {
+    // Most boards cannot switch an inverter's supply. One that the panel's spans name is another matter.
+    let is_vbl_chained =
+        graph.windows().iter().any(|it| it.span.is_none() && it.names(Signal::Vbl));
+    let vbl = (is_vbl_chained && !extra_pins.contains(&"VBL")).then_some("VBL");
+    let own = ["VCC", "BLON"].into_iter().chain(vbl).chain(panel.pin_names());
+    for pin in own.chain(extra_pins.iter().copied()) {
         let _ = writeln!(text, "\"{pin}\" = \"{pin}\"");
     }
     text
 }
 
+/// Rails of the usual speeds may be too slow for a panel with tight windows.
 pub fn board(panel: Panel, extra_pins: &[&str]) -> Result<Board, Diagnostic> {
-    Board::with_panel(Source::new("the simulated board", board_text(&panel, extra_pins)), panel)
+    let with_rails = |is_fast| {
+        let text = board_text(&panel, extra_pins, is_fast);
+        Board::with_panel(Source::new("the simulated board", text), panel.clone())
+    };
+    with_rails(false).or_else(|_| with_rails(true))
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -92,6 +115,7 @@ impl Devices for Simulated {
 
     fn dim(&mut self, drive: Drive) -> Result<Drive> {
         self.drive = Some(drive);
+        self.levels.insert(Signal::Pwm, drive.duty.is_some_and(|duty| duty > 0.0));
         Ok(drive)
     }
 

@@ -80,12 +80,7 @@ impl Reporter {
         for notice in &notices {
             match notice {
                 Notice::Save { at_once } => self.save(engine, *at_once),
-                Notice::Alarm { is_fault: true, name, message } => {
-                    log::error!("fault {name}: {message}")
-                }
-                Notice::Alarm { is_fault: false, name, message } => {
-                    log::warn!("warning {name}: {message}")
-                }
+                Notice::Alarm(alarm, message) => alarm.log(message),
                 _ => {}
             }
         }

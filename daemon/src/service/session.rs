@@ -16,7 +16,7 @@ use super::process::Process;
 use super::reload::Reload;
 use super::reporter::Reporter;
 use super::sleeper::Signalled;
-use crate::engine::{Engine, Next, Past, Request};
+use crate::engine::{Engine, Next, Past, Request, Warning};
 use crate::fd_store::{self, StoredFd};
 use crate::hardware::Devices;
 use crate::lease_socket::{self, LeaseSocket};
@@ -59,7 +59,7 @@ impl Session {
         let store = past_records.memory_store();
         let mut engine = Engine::start(board.clone(), &saved, past, store, devices.as_mut())?;
         if let Some(complaint) = complaint {
-            engine.warn("state-unreadable", complaint);
+            engine.warn(Warning::StateUnreadable, complaint);
         }
 
         let mut session = Self {
@@ -116,7 +116,7 @@ impl Session {
             let link = &process.mailbox.link;
             let served = path.map(|path| LeaseSocket::serve(path, socket_holder, link)).transpose();
             self.engine.warn_while(
-                "lease-socket",
+                Warning::LeaseSocket,
                 served.as_ref().err().map(|error| format!("{error:#}")),
             );
             self.lease_socket = served.ok().flatten();
@@ -247,7 +247,7 @@ impl Session {
 
     fn reload(&mut self, process: &mut Process) -> Result<()> {
         let reload = Reload::plan(&process.settings, &self.board)?;
-        self.engine.warn_while("reload-refused", None);
+        self.engine.warn_while(Warning::ReloadRefused, None);
         match reload {
             Reload::Unchanged => {}
             Reload::SameDevices(board) => {
@@ -263,7 +263,8 @@ impl Session {
     pub fn refuse_reload(&mut self, error: &anyhow::Error) {
         let reason =
             error.downcast_ref().map_or_else(|| format!("{error:#}"), Diagnostic::one_line);
-        self.engine.warn("reload-refused", format!("the old board file stays in use: {reason}"));
+        self.engine
+            .warn(Warning::ReloadRefused, format!("the old board file stays in use: {reason}"));
     }
 
     /// The same take-over as after a restart, within this process.

@@ -3,18 +3,31 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use paneld_dbus::{Error, Status};
+use paneld_dbus::{Error, Status, TraceSpan};
 use paneld_model::check::{Finding, Rule, Signal, Verdict};
 use paneld_model::limit::in_milliseconds;
-use paneld_model::{Board, Mode, Source, catalog};
+use paneld_model::{Board, Diagnostic, Mode, Panel, Source, catalog};
 
 use super::world::World;
-use crate::engine::{Answer, Client, Engine, Holding, Level, Next, Notice, Past, Request};
+use crate::engine::{
+    Answer, Client, Engine, Holding, Level, Next, Notice, Past, Request, TraceEntry,
+};
 use crate::hardware::{Devices, simulated};
 use crate::saved::Saved;
 
+/// Those with lamps, and with no signal of their own.
 pub const PANELS: [&str; 5] =
     ["claa215fa01", "claa320wa01", "lc320wud", "v236h2-l01", "v320b1-l01"];
+pub const ALL_PANELS: [&str; 8] = [
+    "at070tn92",
+    "claa215fa01",
+    "claa320wa01",
+    "hv150ux2-100",
+    "lc320wud",
+    "n156hge-lg1",
+    "v236h2-l01",
+    "v320b1-l01",
+];
 const START: Duration = Duration::from_secs(1000);
 
 pub type Answers = async_channel::Receiver<Result<Answer, Error>>;
@@ -25,8 +38,15 @@ pub fn ms(count: u64) -> Duration {
 
 /// The simulated board with more pins, and with `extra` lines for the tables that they name.
 pub fn board(panel: &str, pins: &[&str], extra: &[(&str, &str)]) -> Rc<Board> {
-    let panel = catalog::find(panel).unwrap();
-    let mut text = simulated::board_text(&panel, pins);
+    board_for(catalog::find(panel).unwrap(), pins, extra).unwrap()
+}
+
+pub fn board_for(
+    panel: Panel,
+    pins: &[&str],
+    extra: &[(&str, &str)],
+) -> Result<Rc<Board>, Diagnostic> {
+    let mut text = simulated::board_text(&panel, pins, false);
     for (table, lines) in extra {
         let header = format!("[{table}]\n");
         if !text.contains(&header) {
@@ -34,7 +54,7 @@ pub fn board(panel: &str, pins: &[&str], extra: &[(&str, &str)]) -> Rc<Board> {
         }
         text = text.replace(&header, &format!("{header}{lines}\n"));
     }
-    Rc::new(Board::with_panel(Source::new("test board", text), panel).unwrap())
+    Board::with_panel(Source::new("test board", text), panel).map(Rc::new)
 }
 
 pub fn brightness(percent: u32) -> Request {
@@ -57,6 +77,13 @@ pub fn release(name: &str) -> Request {
     Request::ReleaseScreen { client_id: name.to_owned() }
 }
 
+fn broken_span(notice: Notice) -> Option<TraceSpan> {
+    match notice {
+        Notice::Trace(TraceEntry::Span { span, .. }) if span.outcome != "ok" => Some(span),
+        _ => None,
+    }
+}
+
 pub struct Bench {
     pub world: World,
     pub engine: Engine,
@@ -64,6 +91,10 @@ pub struct Bench {
     board: Rc<Board>,
     /// Every fault and warning, as `name: message`.
     pub alarms: Vec<String>,
+    /// The spans that the daemon itself has reported as broken.
+    pub confessed: Vec<TraceSpan>,
+    /// Where the answers go, of all who have asked this process.
+    asked: Vec<(Request, Answers)>,
     pub release_requests: usize,
     pub saves: Vec<Saved>,
 }
@@ -92,7 +123,8 @@ impl Bench {
         let engine =
             Engine::start(board.clone(), saved, Past::Unknown, world.memory_store(), &mut world)
                 .unwrap();
-        Self { world, engine, board, alarms: Vec::new(), release_requests: 0, saves: Vec::new() }
+        let (alarms, confessed, asked, saves) = Default::default();
+        Self { world, engine, board, alarms, confessed, asked, release_requests: 0, saves }
     }
 
     pub fn now(&self) -> Duration {
@@ -109,10 +141,24 @@ impl Bench {
         answers
     }
 
+    /// Sends it, and leaves it to [`Self::assert_all_answered`] to hear the answer.
+    pub fn tell(&mut self, request: Request) {
+        let answers = self.send(request.clone());
+        self.asked.push((request, answers));
+    }
+
+    pub fn assert_all_answered(&self) {
+        let waiting = self.asked.iter().filter(|(_, answers)| answers.is_empty());
+        assert_eq!(
+            waiting.map(|(request, _)| request).collect::<Vec<_>>(),
+            [&Request::ClearFault; 0]
+        );
+    }
+
     /// Runs until the request is answered.
     pub fn ask(&mut self, request: Request) -> Result<Answer, Error> {
         let answers = self.send(request);
-        self.run_until(self.now() + ms(30_000), || !answers.is_empty());
+        self.run_until(self.now() + ms(30_000), |_| !answers.is_empty());
         answers.try_recv().unwrap()
     }
 
@@ -126,10 +172,10 @@ impl Bench {
     }
 
     pub fn run_for(&mut self, time: Duration) {
-        self.run_until(self.now() + time, || false);
+        self.run_until(self.now() + time, |_| false);
     }
 
-    fn run_until(&mut self, end: Duration, is_done: impl Fn() -> bool) {
+    fn run_until(&mut self, end: Duration, is_done: impl Fn(&Self) -> bool) {
         let mut steps_without_sleep = 0;
         loop {
             self.revive();
@@ -144,7 +190,7 @@ impl Bench {
                 continue;
             };
             steps_without_sleep = 0;
-            if is_done() || self.now() >= end {
+            if is_done(self) || self.now() >= end {
                 return;
             }
             let wake_at =
@@ -156,13 +202,15 @@ impl Bench {
     /// As systemd would: the devices stay open, and the memory goes through its JSON.
     fn revive(&mut self) {
         while let Some(gap) = self.world.crashed.take() {
+            // The callers lose their connection, and only what is in the memory has been reported.
+            self.asked.clear();
+            let reported =
+                self.world.memory.borrow().as_ref().map_or(0, |it| it.alarms.missed_windows());
+            self.confessed.extend(self.engine.take_notices().into_iter().filter_map(broken_span));
+            self.confessed.truncate(reported as usize);
             self.world.advance(gap);
             let memory = self.world.memory.borrow().as_ref().map(|memory| memory.to_bytes());
-            let (past, store) =
-                (memory.map_or(Past::Unknown, Past::Remembered), self.world.memory_store());
-            let saved = self.saves.last().cloned().unwrap_or_default();
-            self.engine =
-                Engine::start(self.board.clone(), &saved, past, store, &mut self.world).unwrap();
+            self.restart(self.board.clone(), memory.map_or(Past::Unknown, Past::Remembered));
         }
     }
 
@@ -171,16 +219,48 @@ impl Bench {
         self.revive();
     }
 
+    /// As on a SIGHUP for a board with the same devices.
+    pub fn reload(&mut self, board: Rc<Board>) {
+        let past = Past::Remembered(self.hand_on());
+        self.restart(board, past);
+    }
+
+    /// As on a SIGHUP for a board with other devices: a power-down, and a new engine on them.
+    pub fn change_over(&mut self) {
+        self.engine.stop();
+        self.run_until(self.now() + ms(10_000), |bench| bench.engine.has_stopped(bench.now()));
+        if self.engine.has_stopped(self.now()) {
+            let rest = self.engine.rest();
+            let past = Past::OnOtherDevices { memory: self.hand_on(), rest, is_same_panel: true };
+            self.restart(self.board.clone(), past);
+        } else {
+            self.reload(self.board.clone());
+        }
+    }
+
+    fn hand_on(&mut self) -> Vec<u8> {
+        self.engine.dismiss_callers();
+        self.take_notices();
+        self.engine.memory().to_bytes()
+    }
+
+    pub fn restart(&mut self, board: Rc<Board>, past: Past) {
+        let (saved, store) =
+            (self.saves.last().cloned().unwrap_or_default(), self.world.memory_store());
+        self.engine = Engine::start(board.clone(), &saved, past, store, &mut self.world).unwrap();
+        self.board = board;
+    }
+
     pub fn take_notices(&mut self) {
         for notice in self.engine.take_notices() {
             match notice {
                 Notice::Reply(Some(reply), outcome) => drop(reply.try_send(outcome)),
-                Notice::Alarm { name, message, .. } => {
-                    self.alarms.push(format!("{name}: {message}"))
+                Notice::Alarm(alarm, message) => {
+                    self.alarms.push(format!("{}: {message}", alarm.words().1))
                 }
                 Notice::ReleaseRequested(_) => self.release_requests += 1,
                 Notice::Save { .. } => self.saves.push(self.engine.saved()),
-                _ => {}
+                other => self.confessed.extend(broken_span(other)),
             }
         }
     }
@@ -221,13 +301,15 @@ impl Bench {
         in_milliseconds(self.last(to.0, to.1) - self.last(from.0, from.1)).round() as u64
     }
 
-    /// The edges since the last call, such as `BLON- VIDEO- VIDEO+`.
+    /// The edges since the last call, such as `BLON- VIDEO- VIDEO+`. The PWM's count only on a panel
+    /// that has windows for them.
     pub fn take_edges(&mut self) -> String {
-        let edges = self
-            .world
-            .edges
-            .drain(..)
-            .filter(|edge| !matches!(edge.1, Signal::Status | Signal::PowerGood));
+        let shows_pwm = self.board.panel.graph.has_window_at(Signal::Pwm);
+        let edges = self.world.edges.drain(..).filter(|edge| match edge.1 {
+            Signal::Status | Signal::PowerGood => false,
+            Signal::Pwm => shows_pwm,
+            _ => true,
+        });
         let words = edges.map(|(_, signal, level)| {
             format!("{}{}", signal.name(&self.board.panel), if level { '+' } else { '-' })
         });
@@ -252,27 +334,38 @@ impl Bench {
         self.world.close_record();
         self.engine.close_record(self.now());
         self.take_notices();
-        self.alarms.extend(
-            self.status().warnings.into_iter().map(|(name, message)| format!("{name}: {message}")),
-        );
         // Lamps that fail to go out burn on at the old PWM frequency under a UI's new mode.
-        let is_outrun = self.has_alarm("gpio-failed") && self.has_alarm("video-lost");
+        let has_warning = self.status().warnings.contains_key("video-lost");
+        let is_outrun =
+            self.has_alarm("gpio-failed") && (has_warning || self.has_alarm("video-lost"));
         for finding in self.broken() {
             if is_outrun && finding.rule == Rule::PwmFrequency {
                 continue;
             }
             assert_eq!(finding.verdict, Verdict::AboveMaximum, "at {:?}: {finding}", finding.at);
-            // After a failed call the daemon cannot know which of a rail's two windows was open.
-            let same_rail = [
-                vec!["VCC up -> video on", "video off -> VCC off", "video off -> video on, VCC up"],
-                vec!["VBL up -> backlight on", "backlight off -> VBL off"],
-                vec![&finding.label],
-            ];
-            let labels = same_rail.iter().find(|labels| labels.contains(&&*finding.label)).unwrap();
-            let is_reported =
-                labels.iter().any(|label| self.has_alarm(&format!("window-missed: {label}")));
-            assert!(is_reported, "unreported at {:?}: {finding}", finding.at);
+            assert!(
+                self.has_confessed(finding),
+                "unreported at {:?}: {finding} in {:?}",
+                finding.at,
+                self.confessed
+            );
         }
+    }
+
+    /// Whether the daemon has reported this very window, over this very stretch of time.
+    fn has_confessed(&self, missed: &Finding) -> bool {
+        // These two are one window. They differ in how it ended, which a failed call can hide.
+        let window =
+            |label: &str| label.replace("video off -> video on, VCC up", "video off -> VCC off");
+        let length_ms = |value: f64, unit: &str| if unit == "s" { value * 1e3 } else { value };
+        let (value, limit) = missed.measured.as_ref().unwrap();
+        let ran_out_ms =
+            in_milliseconds(missed.at) - length_ms(value - limit.highest(), limit.unit);
+        self.confessed.iter().any(|span| {
+            let end_ms = span.at_us as f64 / 1e3;
+            let stretch_ms = end_ms - length_ms(span.value, &span.unit)..=end_ms + 0.001;
+            window(&span.label) == window(&missed.label) && stretch_ms.contains(&ran_out_ms)
+        })
     }
 
     /// Whatever has happened, the panel can be lit again and then stopped.
@@ -281,7 +374,8 @@ impl Bench {
         self.world.set_input(Signal::Status, false);
         self.world.set_input(Signal::PowerGood, true);
         self.world.ui_closes_card();
-        self.run_for(ms(5000));
+        self.run_for(ms(10_000));
+        self.assert_all_answered();
         let holder = self.engine.holder().map(|client| release(&client.id));
         let calming = [
             Request::Temperature(Ok(20.0)),
@@ -290,12 +384,13 @@ impl Bench {
             Request::Power(true),
         ];
         for request in holder.into_iter().chain(calming) {
-            self.send(request);
+            self.tell(request);
         }
-        self.run_for(ms(6000));
+        self.run_for(ms(10_000));
+        self.assert_all_answered();
         assert!(self.is_lit() && self.status().state == "on", "{:?}", self.status());
         self.engine.stop();
-        self.run_for(ms(3000));
+        self.run_for(ms(5000));
         assert!(self.is_all_off() && self.engine.has_stopped(self.now()));
     }
 }

@@ -76,7 +76,7 @@ fn a_mishap_at_any_single_device_call_breaks_no_order_and_no_minimum() {
 fn each_failing_device_gives_its_own_fault_and_an_ordered_power_down() {
     let cases = [
         (Request::Backlight(false), Mishap::Fail, "gpio-failed"),
-        (brightness(10), Mishap::Outage(ms(60_000)), "dimmer-failed"),
+        (brightness(10), Mishap::Outage(ms(3000)), "dimmer-failed"),
         (brightness(10), Mishap::StallBeforeEffect(ms(3500)), "device-stalled"),
     ];
     for (request, mishap, fault) in cases {

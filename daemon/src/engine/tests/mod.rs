@@ -4,6 +4,7 @@ mod bench;
 mod drivers;
 mod faults;
 mod lamps;
+mod made_up;
 mod random;
 mod sequences;
 mod sharing;

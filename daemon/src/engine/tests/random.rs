@@ -1,4 +1,5 @@
-//! Random requests, timings, UIs, device faults and crashes. `PANELD_RUNS` sets how many runs.
+//! Random requests, timings, UIs, heat, reloads, device faults and crashes, on the built-in panels
+//! and on made-up sequences. `PANELD_RUNS` sets how many runs, and `PANELD_SEED` which.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -7,9 +8,10 @@ use paneld_model::check::Signal;
 use paneld_model::{Board, Mode};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use super::bench::*;
+use super::made_up;
 use super::world::{Habits, Mishap};
 use crate::engine::{Holding, Level, Request};
 use crate::hardware::simulated::Master;
@@ -24,6 +26,9 @@ enum Happening {
     /// A rate, `illegal` or `off`.
     UiSets(&'static str),
     Crash(Duration),
+    Reload,
+    /// A reload that names other devices.
+    ChangeOver,
     /// The thread is held up, as by a loaded host.
     Late(Duration),
     /// Long enough for the lamps to warm up.
@@ -65,6 +70,8 @@ fn happening() -> impl Strategy<Value = Happening> {
         1 => Just(Happening::UiCloses),
         4 => select(&["pal", "60", "illegal", "off"]).prop_map(Happening::UiSets),
         1 => pause().prop_map(Happening::Crash),
+        1 => Just(Happening::Reload),
+        1 => Just(Happening::ChangeOver),
         1 => pause().prop_map(Happening::Late),
         1 => (3..12_u64).prop_map(Happening::Minutes),
     ]
@@ -93,23 +100,36 @@ fn habits(is_awkward: bool) -> Habits {
     if is_awkward { awkward } else { Habits::default() }
 }
 
-fn boards() -> Vec<Rc<Board>> {
-    let sensor = ("sensor", "hwmon = 'any'");
-    let variants = |panel| {
-        [
-            board(panel, &[], &[]),
-            board(panel, &["VBL", "POWER_GOOD"], &[sensor]),
-            board(panel, &["VBL"], &[("display", "power_cycle_on_mode_change = true")]),
-            board(panel, &["POWER_GOOD"], &[("display", "hand_over = true"), sensor]),
-        ]
-    };
-    PANELS.into_iter().flat_map(variants).collect()
+/// The ways to wire a panel, each with the extra pins and the extra lines of its board file.
+type Wiring = (&'static [&'static str], &'static [(&'static str, &'static str)]);
+const SENSOR: (&str, &str) = ("sensor", "hwmon = 'any'");
+const WIRINGS: [Wiring; 5] = [
+    (&[], &[]),
+    (&["VBL", "POWER_GOOD"], &[SENSOR]),
+    (&["VBL"], &[("display", "power_cycle_on_mode_change = true")]),
+    (&["POWER_GOOD"], &[("display", "hand_over = true"), SENSOR]),
+    (&["POWER_GOOD"], &[("power", "power_good_follows_vcc = true"), SENSOR]),
+];
+
+fn built_in_boards() -> Vec<Rc<Board>> {
+    ALL_PANELS
+        .into_iter()
+        .flat_map(|panel| WIRINGS.map(|(pins, extra)| board(panel, pins, extra)))
+        .collect()
+}
+
+/// Each has a sequence of its own.
+fn made_up_boards(count: usize, runner: &mut TestRunner) -> Vec<Rc<Board>> {
+    let wirings = WIRINGS.into_iter().cycle();
+    let boards =
+        wirings.filter_map(|(pins, extra)| board_for(made_up::panel(runner), pins, extra).ok());
+    boards.take(count).collect()
 }
 
 /// Returns whether it was more than a plain request or input.
 fn let_happen(bench: &mut Bench, happening: Happening) -> bool {
     match happening {
-        Happening::Request(request) => drop(bench.send(request)),
+        Happening::Request(request) => bench.tell(request),
         Happening::Input(signal, high)
             if crate::hardware::inputs(&bench.world.board).contains(&signal) =>
         {
@@ -122,11 +142,16 @@ fn let_happen(bench: &mut Bench, happening: Happening) -> bool {
         Happening::UiSets("illegal") => {
             return bench.world.ui_sets(Some(Mode { vtotal: 2000, ..bench.solve("60") }));
         }
-        Happening::UiSets(rate) => return bench.world.ui_sets(Some(bench.solve(rate))),
+        Happening::UiSets(rate) => {
+            let solved = bench.world.board.solver(&Default::default()).solve(rate.parse().unwrap());
+            return solved.is_ok_and(|solved| bench.world.ui_sets(Some(solved.mode)));
+        }
         Happening::Crash(gap) => {
             bench.crash(gap);
             return true;
         }
+        Happening::Reload => bench.reload(bench.world.board.clone()),
+        Happening::ChangeOver => bench.change_over(),
         Happening::Late(time) => {
             bench.world.advance(time);
             return true;
@@ -154,24 +179,32 @@ fn whatever_happens_no_order_or_minimum_is_broken_and_no_missed_maximum_is_hidde
     });
 }
 
+/// Half of the runs are on the built-in panels. The others take a new made-up sequence for every 20.
 fn run_scenarios(cases: u32, seed: u64) {
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(seed),
-        failure_persistence: None,
-        max_shrink_iters: 20_000,
-        ..Config::default()
-    };
-    let boards = boards();
+    const BATCH: u32 = 1000;
+    let built_in = built_in_boards();
+    for batch in 0..cases.div_ceil(BATCH) {
+        let mut runner = TestRunner::new(Config {
+            cases: BATCH.min(cases - batch * BATCH),
+            rng_seed: RngSeed::Fixed(seed << 32 | u64::from(batch)),
+            failure_persistence: None,
+            max_shrink_iters: 5000,
+            ..Config::default()
+        });
+        let made_up = made_up_boards(25, &mut runner);
+        run_batch(&mut runner, [&built_in, &made_up]);
+    }
+}
+
+fn run_batch(runner: &mut TestRunner, boards: [&[Rc<Board>]; 2]) {
     let happenings = proptest::collection::vec((pause(), happening()), 0..40);
     let mishaps = proptest::collection::vec((0..120_usize, mishap()), 0..4);
-    let scenario =
-        (0..boards.len(), 1..400_u64, proptest::bool::weighted(0.25), happenings, mishaps);
+    let board = prop_oneof![(Just(0), 0..boards[0].len()), (Just(1), 0..boards[1].len())];
+    let scenario = (board, 1..400_u64, proptest::bool::weighted(0.25), happenings, mishaps);
 
-    let outcome = TestRunner::new(config).run(
-        &scenario,
-        |(board, call_time_us, is_awkward, happenings, mishaps)| {
-            let board = &boards[board];
+    let outcome =
+        runner.run(&scenario, |((kind, index), call_time_us, is_awkward, happenings, mishaps)| {
+            let board = &boards[kind][index];
             let mut is_troubled = !mishaps.is_empty();
             let mut world = Bench::world(board);
             (world.call_time, world.mishaps) = (Duration::from_micros(call_time_us), mishaps);
@@ -183,11 +216,25 @@ fn run_scenarios(cases: u32, seed: u64) {
             }
             bench.assert_recovers();
             bench.assert_safe_and_honest();
-            if !is_troubled {
+            // A made-up maximum may be too tight for a slow driver, or for a change of mind half-way.
+            if !is_troubled && kind == 0 {
                 bench.assert_legal();
             }
             Ok(())
-        },
-    );
+        });
+    if let Err(TestError::Fail(reason, scenario @ ((kind, index), ..))) = &outcome {
+        let board = &boards[*kind][*index];
+        let sequence = board.panel.source.text.split("[sequence]").last().filter(|_| *kind == 1);
+        let sequence = sequence.map(|text| {
+            text.replace("\n[[sequence.span]]\nfrom = ", "\n")
+                .replace("\nto = ", " ")
+                .replace("\nms = ", " ")
+        });
+        panic!(
+            "{reason}\n{scenario:?}\n{}\n{}",
+            sequence.as_ref().unwrap_or(&board.panel.id),
+            board.source.text
+        );
+    }
     outcome.unwrap();
 }

@@ -48,7 +48,7 @@ fn a_switched_rail_that_never_comes_good_is_a_fault_and_not_a_loop() {
     bench.run_for(ms(60_000));
     assert_eq!(
         (bench.take_edges().as_str(), bench.status().fault.as_str()),
-        ("VCC+ VIDEO+ VIDEO- VCC-", "supply-failed")
+        ("VCC+ VCC-", "supply-failed")
     );
     let cleared = bench.send(Request::ClearFault);
     bench.run_for(ms(100));

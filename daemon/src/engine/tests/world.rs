@@ -8,11 +8,11 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use paneld_model::check::{Checker, Finding, Pwm, Signal};
 use paneld_model::pattern::Pattern;
-use paneld_model::schedule::Scanout;
+use paneld_model::sequencer::Scanout;
 use paneld_model::spec::Follows;
 use paneld_model::{Board, Mode};
 
-use crate::engine::{Memory, MemoryStore};
+use crate::engine::memory::{Memory, MemoryStore};
 use crate::hardware::rate_meter::Measurement;
 use crate::hardware::simulated::{Master, Simulated};
 use crate::hardware::{self, Devices, Drive, Event, ListedMode, Verdict, Video};
@@ -96,6 +96,7 @@ impl World {
         for signal in hardware::outputs(&board).into_iter().chain([Signal::Video, Signal::Status]) {
             judge.assume(signal, false, None);
         }
+        judge.assume(Signal::PowerGood, true, None);
         Self {
             sim: Simulated::new(Some(start)),
             call_time: Duration::from_micros(5),
@@ -318,6 +319,10 @@ impl Devices for World {
     fn dim(&mut self, drive: Drive) -> Result<Drive> {
         self.call(Device::Dimmer, |world| {
             world.drives.push((world.now(), drive));
+            let is_active = drive.duty.is_some_and(|duty| duty > 0.0);
+            if world.level(Signal::Pwm) != is_active {
+                world.note(Signal::Pwm, is_active);
+            }
             world.judge.pwm(
                 world.now(),
                 Pwm { duty: drive.duty.unwrap_or(0.0), frequency_hz: Some(drive.frequency_hz) },

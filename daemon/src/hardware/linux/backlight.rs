@@ -13,7 +13,7 @@ const POWER_OFF: &str = "4";
 pub struct Backlight {
     device: Dimmer,
     levels: Levels,
-    /// `bl_power` is the board's BLON, and moves only when the schedule says so.
+    /// `bl_power` is the board's BLON, and moves only when the sequencer says so.
     switches_lamps: bool,
 }
 

@@ -13,15 +13,16 @@ use paneld_devices::Trouble;
 use paneld_devices::soc::Soc;
 use paneld_model::Board;
 use paneld_model::pattern::Pattern;
-use paneld_model::schedule::Scanout;
+use paneld_model::sequencer::Scanout;
 
 use super::buffer::Painter;
+use super::lines;
 use super::mode_test::ModeTest;
 use super::node::{Node, is_errno};
 use super::pipe::{Commit, Picture, Pipe};
 use super::sleep_watch::SleepWatch;
+use super::trouble::trouble;
 use super::vblank::Vblanks;
-use super::{lines, trouble};
 use crate::fd_store::{Inherited, StoredFd};
 use crate::hardware::{ListedMode, Verdict, Video, monotonic_now};
 
@@ -48,7 +49,7 @@ pub struct Card {
     is_leased: bool,
     /// Master in `node`'s place while the video must stay off. A lease is good only while its
     /// lessor is master, so the lessee is locked out, and so is everyone else.
-    warden: Option<Node>,
+    stand_in: Option<Node>,
 }
 
 impl Card {
@@ -105,7 +106,7 @@ impl Card {
         }
         let lease = StoredFd::inherit(LEASE_STORE_NAME, inherited);
         if lease.is_some() {
-            // The last process may have died with its warden in place. If not, this does nothing.
+            // The last process may have died while it had the lessee locked out. If not, this does nothing.
             let _ = node.acquire_master_lock();
         }
         let pipe = Pipe::find(&node, connector.handle(), is_atomic)?;
@@ -126,7 +127,7 @@ impl Card {
             sleep_watch: soc.commit_ends_at_vblank.then(SleepWatch::start).and_then(Result::ok),
             is_leased: lease.is_some(),
             lease,
-            warden: None,
+            stand_in: None,
             _stored: stored,
             node,
             path,
@@ -143,7 +144,7 @@ impl Card {
         if !self.is_master() {
             return Ok(Verdict::Takes);
         }
-        let (master, picture) = (self.warden.as_ref().unwrap_or(&self.node), self.picture()?);
+        let (master, picture) = (self.stand_in.as_ref().unwrap_or(&self.node), self.picture()?);
         let verdict = self.mode_test.ask(&self.pipe, master, scanout, picture);
         verdict.with_context(|| format!("cannot try {} on {}", scanout.mode, self.connector_name))
     }
@@ -171,7 +172,7 @@ impl Card {
 
     /// Returns a time by which the driver had surely switched the link on.
     pub fn show(&mut self, Scanout { mode, bits_per_colour }: Scanout) -> Result<Duration> {
-        self.dismiss_warden()?;
+        self.end_lockout()?;
         self.pipe.follow_connector(&self.node)?;
         // Such a driver would move the clock while it checks the commit, under the old mode.
         if self.mode_test.moves_clock
@@ -201,7 +202,7 @@ impl Card {
 
     /// Returns `false`, with nothing changed, where the driver needs a modeset for it.
     pub fn flip(&mut self) -> Result<bool> {
-        self.dismiss_warden()?;
+        self.end_lockout()?;
         self.pipe.follow_connector(&self.node)?;
         if !self.shows_lessees_picture()? && !self.pipe.flip(&self.node, self.picture()?)? {
             return Ok(false);
@@ -215,12 +216,12 @@ impl Card {
     }
 
     pub fn stop(&mut self) -> Result<()> {
-        if self.is_leased && self.warden.is_none() {
+        if self.is_leased && self.stand_in.is_none() {
             self.node.release_master_lock().context("cannot lock the lessee out")?;
-            let warden = Node::open(&self.path)?;
-            warden.set_capabilities(self.legacy)?;
-            ensure!(warden.is_master(), "{} took DRM master", self.other_master());
-            self.warden = Some(warden);
+            let stand_in = Node::open(&self.path)?;
+            stand_in.set_capabilities(self.legacy)?;
+            ensure!(stand_in.is_master(), "{} took DRM master", self.other_master());
+            self.stand_in = Some(stand_in);
         }
         self.pipe.switch_off(self.master(), self.is_leased)?;
         self.vblanks.forget();
@@ -251,7 +252,7 @@ impl Card {
     }
 
     fn master(&self) -> &Node {
-        self.warden.as_ref().unwrap_or(&self.node)
+        self.stand_in.as_ref().unwrap_or(&self.node)
     }
 
     pub fn is_master(&self) -> bool {
@@ -276,8 +277,8 @@ impl Card {
         other_master(&self.path)
     }
 
-    fn dismiss_warden(&mut self) -> Result<()> {
-        if self.warden.take().is_some() {
+    fn end_lockout(&mut self) -> Result<()> {
+        if self.stand_in.take().is_some() {
             ensure!(self.take_master()?, "{} took DRM master", self.other_master());
         }
         Ok(())
@@ -297,8 +298,8 @@ impl Card {
         if !std::mem::take(&mut self.is_leased) {
             return Ok(());
         }
-        let is_off = self.warden.is_some();
-        self.dismiss_warden()?;
+        let is_off = self.stand_in.is_some();
+        self.end_lockout()?;
         for lessee in self.node.list_lessees()? {
             self.node.revoke_lease(lessee)?;
         }

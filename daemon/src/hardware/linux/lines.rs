@@ -22,7 +22,8 @@ use paneld_model::Board;
 use paneld_model::board::Line;
 use paneld_model::check::Signal;
 
-use super::{is_readable, trouble};
+use super::node::is_readable;
+use super::trouble::trouble;
 use crate::fd_store::{self, Inherited, StoredFd, StoredValue};
 use crate::hardware::Event;
 
@@ -73,9 +74,20 @@ fn is_input(signal: Signal) -> bool {
     matches!(signal, Signal::Status | Signal::PowerGood)
 }
 
+/// Finds the board's lines. One that another paneld is just releasing gets a second look.
+pub fn locate(board: &Board) -> Vec<(&Line, Result<gpio::Place, Trouble>)> {
+    const RELEASE_TIME: Duration = Duration::from_millis(50);
+    let found = gpio::locate_all(board, &gpio::chips());
+    if !found.iter().any(|(_, place)| place.as_ref().is_ok_and(gpio::Place::has_unnamed_holder)) {
+        return found;
+    }
+    std::thread::sleep(RELEASE_TIME);
+    gpio::locate_all(board, &gpio::chips())
+}
+
 impl Lines {
     pub fn check_free(board: &Board) -> Result<(), Trouble> {
-        for (line, place) in gpio::locate_all(board, &gpio::chips()) {
+        for (line, place) in locate(board) {
             let place = place?;
             // systemd closes a line that has left its fd store a moment later.
             let may_pass = place.is_daemons() && fd_store::is_available();
@@ -130,9 +142,9 @@ impl Lines {
             return Ok(());
         }
         let wire = read_wire(&self.find(signal)?.request.file)?;
-        // Driving it low would switch an active-low line on, or cut a rail under a running video.
-        let is_rail = matches!(signal, Signal::Vcc | Signal::Vbl);
-        if !wire && (line.active_low || (is_rail && video_runs)) {
+        // Driving it low would switch an active-low line on, or cut a supply under a running video.
+        let is_supply = matches!(signal, Signal::Vcc | Signal::Vbl | Signal::Declared(_));
+        if !wire && (line.active_low || (is_supply && video_runs)) {
             return Ok(());
         }
         self.set(signal, wire != line.active_low)

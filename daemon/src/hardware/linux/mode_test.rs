@@ -7,7 +7,7 @@
 use std::io;
 
 use paneld_devices::soc::Soc;
-use paneld_model::schedule::Scanout;
+use paneld_model::sequencer::Scanout;
 use paneld_model::{Mode, Panel};
 
 use super::node::Node;

@@ -44,3 +44,9 @@ impl Node {
         Ok(!legacy && self.set_client_capability(ClientCapability::Atomic, true).is_ok())
     }
 }
+
+/// Whether a read would return at once, be it with an error.
+pub fn is_readable(fd: BorrowedFd) -> bool {
+    use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+    poll(&mut [PollFd::new(fd, PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1)
+}

@@ -98,6 +98,12 @@ impl<C: Channel> Pwm<C> {
         Ok(Self { state: Some(read_state(&channel)?), channel, active_low })
     }
 
+    /// Whether the panel's input is ever above its inactive level.
+    pub fn is_active(&self) -> Result<bool> {
+        let State { period_ns, duty_ns, enabled, inversed } = read_state(&self.channel)?;
+        Ok(enabled && duty_ns != if self.active_low == inversed { 0 } else { period_ns })
+    }
+
     pub fn set(&mut self, drive: Drive) -> Result<()> {
         let present = self.state.take().map_or_else(|| read_state(&self.channel), Ok)?;
         let error = match self.apply(present, drive) {
@@ -192,6 +198,7 @@ mod tests {
         pwm.set(Drive { frequency_hz: 200.0, duty }).unwrap();
         let State { period_ns, duty_ns, enabled, inversed } = pwm.channel.state;
         assert!(enabled);
+        assert_eq!(pwm.is_active().unwrap(), duty.is_some());
         (period_ns, if inversed { period_ns - duty_ns } else { duty_ns })
     }
 

@@ -11,8 +11,7 @@ use drm::control::{self, Device as _};
 use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
 use nix::errno::Errno;
 
-use super::is_readable;
-use super::node::Node;
+use super::node::{Node, is_readable};
 use crate::hardware::Event;
 use crate::hardware::rate_meter::RateMeter;
 

@@ -6,7 +6,7 @@ use super::facts::{Facts, Level};
 use super::goal::{Goal, Plan, Scanout, Step};
 use super::planner::Planner;
 use super::rules::Rules;
-use crate::sequence::{Signal, SignalSet};
+use crate::sequence::{Link, Signal, SignalSet};
 use crate::spec::PinLevels;
 use crate::{Board, Mode};
 
@@ -107,10 +107,10 @@ impl Sequencer {
         self.facts.must_restart_video = true;
     }
 
-    /// Someone else has stopped the video. Unlike our own stop, this begins no power-down.
+    /// Someone else has stopped the video, and may have started it again already. Unlike our own
+    /// stop, this begins no power-down.
     pub fn note_video_lost(&mut self, at: Duration) {
-        let video = &mut self.facts.levels[Signal::Video];
-        (video.on, video.off_at) = (false, at);
+        self.facts.levels[Signal::Video] = Level { on: false, on_at: at, off_at: at };
         let loads = self.facts.on_among(self.rules.video_and_loads);
         self.facts.must_lower = self.facts.must_lower | loads;
     }
@@ -141,6 +141,11 @@ impl Sequencer {
         self.facts.on_among(self.rules.all()).is_empty() && self.facts.pins == PinLevels::default()
     }
 
+    /// Whether the video runs as the goal wants it.
+    pub fn has_right_video(&self, goal: &Goal) -> bool {
+        self.rules.video_is_right(&self.facts, goal)
+    }
+
     /// Powered, with the wanted mode and pins; lit or not.
     pub fn shows_picture(&self, goal: &Goal) -> bool {
         let (rules, facts) = (&self.rules, &self.facts);
@@ -166,6 +171,14 @@ impl Sequencer {
         self.rules.links.with_supplies(SignalSet::of(load)).contains(supply)
     }
 
+    /// Whether `signal` would have to stay on if the video had just started.
+    pub fn is_held_by_video(&self, signal: Signal) -> bool {
+        let is_timed = |link: &Link| link.from == Signal::Video && link.to == signal;
+        signal != Signal::Video
+            && (self.needs(Signal::Video, signal)
+                || self.rules.links.on_to_off.iter().any(is_timed))
+    }
+
     /// When a rail that is on has risen, going by its rise time.
     pub fn risen_at(&self, rail: Signal) -> Duration {
         self.facts.levels[rail].on_at + self.rules.rise_time(rail)
@@ -175,12 +188,6 @@ impl Sequencer {
     pub fn rested_at(&self) -> Duration {
         let ends = self.rules.order.iter().map(|signal| self.rules.rested_at(&self.facts, *signal));
         ends.max().unwrap_or_default()
-    }
-
-    /// The longest that any signal must stay off.
-    pub fn longest_rest(&self) -> Duration {
-        let waits = self.rules.links.off_to_on.iter().chain(&self.rules.links.down);
-        waits.map(|link| link.least).max().unwrap_or_default()
     }
 
     /// While the panel is powered and has no video, a maximum may be running. Then this is the time

@@ -151,10 +151,12 @@ impl Planner<'_> {
             moves.at[link.to] = moves.at[link.to].max(edge_at + link.least);
         }
         let own_times = moves.at;
-        (self.goal.stuck_on & moves.pending).iter().for_each(|signal| moves.at[signal] = NEVER);
-        settle(&mut moves.at, moves.pending, &links.down);
         // What is stuck holds up the others, but is itself tried again.
-        self.goal.stuck_on.iter().for_each(|signal| moves.at[signal] = own_times[signal]);
+        let stuck = (self.goal.stuck_on & moves.pending).iter().filter(|it| !self.has_load(*it));
+        let stuck: SignalSet = stuck.collect();
+        stuck.iter().for_each(|signal| moves.at[signal] = NEVER);
+        settle(&mut moves.at, moves.pending, &links.down);
+        stuck.iter().for_each(|signal| moves.at[signal] = own_times[signal]);
         moves
     }
 
@@ -257,16 +259,14 @@ impl Planner<'_> {
         waiting.chain(left_behind).collect()
     }
 
+    fn has_load(&self, signal: Signal) -> bool {
+        self.rules.links.down.iter().any(|link| link.to == signal && self.facts.is_on(link.from))
+    }
+
     fn due_falls(&self, falls: &Moves) -> Plan {
-        let has_load = |signal| {
-            self.rules
-                .links
-                .down
-                .iter()
-                .any(|link| link.to == signal && self.facts.is_on(link.from))
+        let is_due = |it: &Signal| {
+            falls.pending.contains(*it) && falls.at[*it] != NEVER && !self.has_load(*it)
         };
-        let is_due =
-            |it: &Signal| falls.pending.contains(*it) && falls.at[*it] != NEVER && !has_load(*it);
         let due = self.rules.order.iter().rev().copied().filter(is_due);
         due.map(|signal| (falls.at[signal], Step::Set(signal, false))).collect()
     }

@@ -22,12 +22,12 @@ type Shape = (Option<u32>, Option<u32>);
 
 /// A mode, and the limits under which the solver gives it.
 #[derive(Clone, Debug)]
-pub(super) struct Found {
+pub struct Found {
     pub solution: Solution,
     pub limits: DriverLimits,
 }
 
-pub(super) struct Search<'a> {
+pub struct Search<'a> {
     solve: &'a dyn Fn(DriverLimits) -> Result<Found, NoMode>,
     ask: &'a mut dyn FnMut(Mode) -> Result<Verdict>,
     answers: Vec<(Mode, Verdict)>,
@@ -141,7 +141,7 @@ fn all_shapes() -> impl Iterator<Item = Shape> {
 }
 
 /// How a mode that was solved under these limits differs from the panel's usual timing, and why.
-pub(super) fn remark_on(limits: &DriverLimits) -> Option<String> {
+pub fn remark_on(limits: &DriverLimits) -> Option<String> {
     if limits.only_mode.is_some() {
         return Some("The driver sends only the device tree's mode.".to_owned());
     }

@@ -5,13 +5,13 @@
 
 use paneld_model::board::Options;
 use paneld_model::solver::{DriverLimits, NoMode, Solution, Solver};
-use paneld_model::{Board, Mode};
+use paneld_model::{Board, Mode, RateRequest};
 use serde::{Deserialize, Serialize};
 
 use super::mode_search::Found;
 
 /// A way to choose a mode, such as by its rate or for a film.
-pub(super) type Choice<'a> = &'a dyn Fn(&Solver) -> Result<Solution, NoMode>;
+pub type Choice<'a> = &'a dyn Fn(&Solver) -> Result<Solution, NoMode>;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Rounding {
@@ -21,11 +21,13 @@ struct Rounding {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Driver {
+pub struct Driver {
     /// Those under which our own mode was solved, so that the next process solves the same one.
     pub limits: DriverLimits,
     /// The mode that the driver sends, whatever it is asked for.
     pub only_mode: Option<Mode>,
+    /// A wanted rate for which it took no mode, so that the next process does not try it under lit lamps.
+    pub refused_rate: Option<RateRequest>,
     /// The clocks that came out so wrong that their modes were illegal.
     roundings: Vec<Rounding>,
 }

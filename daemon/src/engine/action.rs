@@ -1,0 +1,95 @@
+//! The things that the engine does to its devices, and when it tries one again that has failed.
+
+use std::mem::{Discriminant, discriminant};
+use std::time::Duration;
+
+use paneld_model::sequence::{Signal, SignalSet};
+use paneld_model::sequencer::Step;
+
+use super::alarms::FaultKind;
+use crate::hardware::Drive;
+
+const FIRST_RETRY: Duration = Duration::from_millis(2);
+const SLOWEST_RETRY: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Step(Step),
+    /// Changes the duty or the frequency, and leaves the PWM on or off as it is.
+    Dim(Drive),
+    Prepare,
+    /// Puts our picture up without touching the signal.
+    Flip,
+    Probe,
+    TakeMaster,
+    DropMaster,
+}
+
+impl Action {
+    /// The fault if it fails, and what to call it in a message.
+    pub fn device(self) -> (FaultKind, &'static str) {
+        match (self, self.moves()) {
+            (Self::Dim(_), _) | (_, Some((Signal::Pwm, _))) => {
+                (FaultKind::DimmerFailed, "a write to the dimmer")
+            }
+            (_, None | Some((Signal::Video, _))) => {
+                (FaultKind::DisplayFailed, "a call to the DRM driver")
+            }
+            _ => (FaultKind::GpioFailed, "a GPIO write"),
+        }
+    }
+
+    pub fn moves(self) -> Option<(Signal, bool)> {
+        if let Self::Step(step) = self { Some(step.moves()) } else { None }
+    }
+
+    fn kind(self) -> (Discriminant<Self>, Option<Signal>) {
+        (discriminant(&self), self.moves().map(|(signal, _)| signal))
+    }
+}
+
+struct Retry {
+    action: Action,
+    pause: Duration,
+    at: Duration,
+}
+
+/// The actions whose last try has failed. There is at most one of each kind.
+#[derive(Default)]
+pub struct Retries(Vec<Retry>);
+
+impl Retries {
+    pub fn not_before(&self, action: Action) -> Duration {
+        self.0
+            .iter()
+            .find(|it| it.action.kind() == action.kind())
+            .map_or(Duration::ZERO, |it| it.at)
+    }
+
+    /// Returns whether this is news, rather than one more failure of a device that is failing.
+    pub fn note(&mut self, action: Action, failed: bool, now: Duration) -> bool {
+        let is_news = self.0.iter().all(|it| it.action.device() != action.device());
+        let earlier = self.0.extract_if(.., |it| it.action.kind() == action.kind()).next();
+        if failed {
+            let pause =
+                earlier.as_ref().map_or(FIRST_RETRY, |it| (it.pause * 3).min(SLOWEST_RETRY));
+            self.0.push(Retry { action, pause, at: now + pause });
+        }
+        is_news
+    }
+
+    /// The signals whose last try at going off has failed.
+    pub fn refusing_to_fall(&self) -> SignalSet {
+        self.0
+            .iter()
+            .filter_map(|it| it.action.moves())
+            .filter(|(_, on)| !on)
+            .map(|it| it.0)
+            .collect()
+    }
+
+    /// Those that keep failing. Each is still tried once a second, for as long as we run.
+    pub fn hopeless(&self) -> impl Iterator<Item = Action> {
+        self.0.iter().filter(|it| it.pause == SLOWEST_RETRY).map(|it| it.action)
+    }
+}

@@ -1,0 +1,86 @@
+//! What there is to do next: the sequencer's steps, and the engine's own chores around them.
+
+use std::time::Duration;
+
+use paneld_model::sequence::Signal;
+use paneld_model::sequencer::{Goal, Step};
+
+use super::action::Action;
+use super::core::{Core, view};
+use super::policy::MasterMove;
+use crate::hardware::Drive;
+
+/// Every action that is due now or later, the most urgent first.
+pub fn agenda(core: &Core, goal: &Goal, now: Duration) -> Vec<(Duration, Action)> {
+    let plan = core.sequencer.plan(goal, now);
+    let is_going_down = core.sequencer.is_going_down(goal);
+    let drive = due_drive(core, goal, &plan, now);
+    let darkens = |step: &Step| matches!(step, Step::Set(Signal::Backlight | Signal::Pwm, false));
+    let steps = |darkening: bool| {
+        let chosen = plan.iter().filter(move |(_, step)| darkens(step) == darkening);
+        // The lamps strike only on the duty that is meant for them.
+        let ready = chosen
+            .filter(|(_, step)| *step != Step::Set(Signal::Backlight, true) || drive.is_none());
+        ready.map(|(at, step)| (*at, Action::Step(*step)))
+    };
+    let dim = |is_active: bool| {
+        drive.filter(|it| it.duty.is_some() == is_active).map(|it| (now, Action::Dim(it)))
+    };
+
+    // The light goes out before we ask what has become of the video, as asking waits for a modeset.
+    let mut agenda: Vec<_> = steps(true).collect();
+    agenda.extend(
+        core.video
+            .next_probe(core.screen.is_master(), view!(core, now))
+            .map(|at| (at, Action::Probe)),
+    );
+    agenda.extend(master_action(core, goal, is_going_down, now));
+    agenda.extend(dim(false));
+    // What is slow or may be refused comes before the first rail, but never holds up a power-down.
+    agenda.extend((!is_going_down && !core.is_prepared()).then_some((now, Action::Prepare)));
+    agenda.extend(steps(false));
+    agenda.extend(dim(true));
+    agenda.extend(needs_flip(core, goal).then_some((now, Action::Flip)));
+
+    for (at, action) in &mut agenda {
+        *at = core.retries.not_before(*action).max(*at);
+    }
+    agenda
+}
+
+/// A write could start a PWM that is only guessed to run, or whose stop has failed. So one that is
+/// about to stop gets no new duty, and on the way down neither does one that we have not written.
+pub fn due_drive(
+    core: &Core,
+    goal: &Goal,
+    plan: &[(Duration, Step)],
+    now: Duration,
+) -> Option<Drive> {
+    let is_stopping = plan.iter().any(|(_, step)| *step == Step::Set(Signal::Pwm, false));
+    let is_guessed = !core.dimming.is_known() && core.sequencer.is_going_down(goal);
+    core.pending_drive(now).filter(|drive| drive.duty.is_none() || !(is_stopping || is_guessed))
+}
+
+fn master_action(
+    core: &Core,
+    goal: &Goal,
+    is_going_down: bool,
+    now: Duration,
+) -> Option<(Duration, Action)> {
+    let has_work = is_going_down
+        || !core.sequencer.has_right_video(goal)
+        || core.picture.is_stale
+        || core.picture.flaw().is_some();
+    Some(match core.screen.master_move(has_work, view!(core, now))? {
+        MasterMove::TakeAt(at) => (at, Action::TakeMaster),
+        MasterMove::Drop => (now, Action::DropMaster),
+    })
+}
+
+fn needs_flip(core: &Core, goal: &Goal) -> bool {
+    core.picture.is_stale
+        && core.is_prepared()
+        && core.screen.is_master()
+        && core.picture.flaw().is_none()
+        && core.sequencer.shows_picture(goal)
+}

@@ -1,0 +1,325 @@
+//! Choosing our own mode: at the start, on request, and again when the driver refuses or bends it.
+
+use anyhow::Result;
+use paneld_dbus::Error;
+use paneld_model::board::{OptionError, Options};
+use paneld_model::pattern::Pattern;
+use paneld_model::sequence::Signal;
+use paneld_model::sequencer::Scanout;
+use paneld_model::solver::{NoMode, Solver, TOLERANCE_PPM};
+use paneld_model::{Mode, Rate, RateRequest, content};
+
+use super::alarms::{FaultKind, Warning};
+use super::core::Core;
+use super::display;
+use super::picture::{Choice, Found, Search, remark_on};
+use super::policy::{ClockVerdict, Sighted};
+use crate::hardware::rate_meter::{Measurement, ppm_apart};
+use crate::hardware::{Devices, Verdict};
+
+const REMEDY: &str = "list its clocks in the board file's clocks_khz";
+/// A rate this near to that of the connector's own mode means that the driver sends that mode.
+const SAME_MODE_PPM: f64 = 2000.0;
+
+fn no_such_mode(reason: impl std::fmt::Display) -> Error {
+    Error::NoSuchMode(format!("{reason:#}"))
+}
+
+fn set_own_mode(core: &mut Core, found: Found) {
+    (core.picture.own, core.driver.limits) = (found.solution, found.limits);
+}
+
+/// The wanted rate, or the board's if the driver is known to refuse that one.
+fn rate_to_try(core: &Core) -> RateRequest {
+    let wanted = core.wanted.rate_on(&core.board);
+    if core.driver.refused_rate == Some(wanted) { core.board.display.mode } else { wanted }
+}
+
+/// The driver is not asked yet. If it refuses the result, preparing the picture finds another.
+pub fn choose_first_mode(core: &mut Core) {
+    let (board, driver) = (core.board.clone(), core.driver.clone());
+    let solve = |request, options: &Options| {
+        let choose = |solver: &Solver| solver.solve(request);
+        let within = |limits| driver.solve(&board, options, &choose, limits);
+        within(driver.limits).or_else(|_| within(Default::default()))
+    };
+    let options = core.wanted.options.clone();
+    match solve(rate_to_try(core), &options) {
+        Ok(found) => set_own_mode(core, found),
+        Err(reason) => {
+            let fallback = [options, Options::default()]
+                .into_iter()
+                .find_map(|options| Some((solve(board.display.mode, &options).ok()?, options)));
+            // Where even that fails, the settings are not to blame, and they stay.
+            if let Some((found, options)) = fallback {
+                core.alarms.warn(
+                    Warning::SettingDropped,
+                    format!("{reason}; using the board's default mode"),
+                );
+                core.wanted.options = options;
+                set_own_mode(core, found);
+            }
+        }
+    }
+    core.aim();
+}
+
+/// Another release may solve the same rate with other totals. The mode that the last one left
+/// running stays, if this board allows it, so that an upgrade does not blink.
+pub fn keep_running_mode(core: &mut Core) {
+    let (running, soc) = (core.running().mode, &core.board.display.soc);
+    let is_aligned = |to| {
+        [running.hsync_start, running.hsync_end, running.htotal]
+            .iter()
+            .all(|it| u32::from(*it) % to == 0)
+    };
+    let is_as_good = core.is_on(Signal::Video)
+        && core.picture.foreign.is_none()
+        && ppm_apart(running.refresh_hz(), core.picture.own.mode.refresh_hz())
+            <= 2.0 * TOLERANCE_PPM
+        && core.board.judge(&running, &core.wanted.options) == Ok(core.picture.own.band)
+        && soc.max_clock_khz.is_none_or(|most| running.clock_khz <= most)
+        && (soc.clocks_khz.is_empty() || soc.clocks_khz.contains(&running.clock_khz))
+        && soc.horizontal_alignment.is_none_or(is_aligned);
+    if is_as_good {
+        core.picture.own.mode = running;
+        core.aim();
+    }
+}
+
+pub fn prepare(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
+    let own = core.picture.own_scanout();
+    let can_be_sent = core.driver.really_sends(own.mode) == own.mode;
+    if !can_be_sent || try_picture(core, (own, core.wanted.pattern), devices)? == Verdict::Refuses {
+        return find_own_mode(core, devices);
+    }
+    core.picture.prepared = Some((own, core.wanted.pattern));
+    Ok(())
+}
+
+/// Makes the best mode that the driver takes for the wanted rate our own.
+fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
+    let (wanted, default) = (rate_to_try(core), core.board.display.mode);
+    let options = core.wanted.options.clone();
+    core.picture.prepared = None;
+    let found = match search(core, &|solver| solver.solve(wanted), &options, devices) {
+        // A saved rate that the driver no longer takes must not keep the panel dark.
+        Err(error) if error.is::<NoMode>() && wanted != default => {
+            let found = search(core, &|solver| solver.solve(default), &options, devices)?;
+            core.alarms.warn(
+                Warning::SettingDropped,
+                format!("{error:#}; using the board's default mode"),
+            );
+            core.driver.refused_rate = Some(wanted);
+            found
+        }
+        found => found?,
+    };
+    set_own_mode(core, found);
+    core.aim();
+    // The driver has just taken this very mode.
+    core.picture.prepared = Some((core.picture.own_scanout(), core.wanted.pattern));
+    Ok(())
+}
+
+fn search(
+    core: &mut Core,
+    choose: Choice,
+    options: &Options,
+    devices: &mut dyn Devices,
+) -> Result<Found> {
+    let (board, driver) = (core.board.clone(), core.driver.clone());
+    let (bits_per_colour, pattern) = (board.bits_per_colour(options), core.wanted.pattern);
+    let solve = |limits| driver.solve(&board, options, choose, limits);
+    let mut ask = |mode| try_picture(core, (Scanout { mode, bits_per_colour }, pattern), devices);
+    let found = Search::new(&solve, &mut ask).run()?;
+    if let Some(remark) = remark_on(&found.limits) {
+        log::info!("{}: {remark}", found.solution.mode);
+    }
+    Ok(found)
+}
+
+fn try_picture(
+    core: &mut Core,
+    picture: (Scanout, Pattern),
+    devices: &mut dyn Devices,
+) -> Result<Verdict> {
+    if core.picture.prepared == Some(picture) {
+        return Ok(Verdict::Takes);
+    }
+    core.picture.prepared = None;
+    let (scanout, pattern) = picture;
+    let verdict = devices
+        .prepare(Scanout { mode: core.driver.request_for(scanout.mode), ..scanout }, pattern)?;
+    core.picture.prepared = (verdict == Verdict::Takes).then_some(picture);
+    Ok(verdict)
+}
+
+pub fn set_mode(
+    core: &mut Core,
+    request: RateRequest,
+    devices: &mut dyn Devices,
+) -> Result<(), Error> {
+    switch_to(core, &|solver| solver.solve(request), core.wanted.options.clone(), devices)?;
+    (core.wanted.mode, core.wanted.matched, core.wanted.cadence) = (Some(request), None, None);
+    core.driver.refused_rate = None;
+    Ok(())
+}
+
+pub fn match_content(core: &mut Core, fps: Rate, devices: &mut dyn Devices) -> Result<(), Error> {
+    let (own_rate, foreign) = (core.picture.own.rate, core.picture.foreign);
+    let best_match = |solver: &Solver| {
+        let rate = foreign.map_or(Ok(own_rate), |mode| Rate::from_hz(mode.refresh_hz()));
+        let present = rate.ok().and_then(|rate| solver.exactly(rate).ok());
+        content::best_match(solver, fps, present.as_ref())
+    };
+    switch_to(
+        core,
+        &|solver| Ok(best_match(solver)?.solution),
+        core.wanted.options.clone(),
+        devices,
+    )?;
+    let solver = core.board.solver_within(&core.wanted.options, &core.driver.limits);
+    core.wanted.cadence = Some(best_match(&solver).map_err(no_such_mode)?.describe(fps));
+    core.wanted.matched = Some(RateRequest::Hz(core.picture.own.rate));
+    core.driver.refused_rate.take_if(|refused| Some(*refused) == core.wanted.matched);
+    Ok(())
+}
+
+pub fn set_option(
+    core: &mut Core,
+    name: &str,
+    value: &str,
+    devices: &mut dyn Devices,
+) -> Result<(), Error> {
+    let (board, present) = (core.board.clone(), &core.wanted.options);
+    let options = board.choose(present, name, value).map_err(|error| match error {
+        OptionError::Unknown(reason) => Error::InvalidArgument(reason),
+        OptionError::Unavailable(reason) => Error::NotSupported(reason),
+    })?;
+    let shapes_video = |options| (board.bands(options), board.bits_per_colour(options));
+    if shapes_video(&options) != shapes_video(present) {
+        let rate = core.picture.own.rate;
+        return switch_to(core, &|solver| solver.exactly(rate), options, devices);
+    }
+    core.wanted.options = options;
+    core.aim();
+    Ok(())
+}
+
+pub fn show_pattern(
+    core: &mut Core,
+    pattern: Pattern,
+    devices: &mut dyn Devices,
+) -> Result<(), Error> {
+    core.screen.refuse_if_held()?;
+    display::claim_master(core, devices)?;
+    let verdict = try_picture(core, (core.picture.own_scanout(), pattern), devices);
+    if verdict.map_err(|error| Error::NotSupported(format!("{error:#}")))? == Verdict::Refuses {
+        return Err(Error::NotSupported(format!("the driver refuses the pattern {pattern}")));
+    }
+    (core.wanted.pattern, core.picture.is_stale) = (pattern, true);
+    Ok(())
+}
+
+/// Makes the chosen mode our own. It changes nothing unless the driver takes it.
+fn switch_to(
+    core: &mut Core,
+    choose: Choice,
+    options: Options,
+    devices: &mut dyn Devices,
+) -> Result<(), Error> {
+    let (driver, board) = (&core.driver, core.board.clone());
+    // What runs already needs no asking, and so no DRM master.
+    let running = driver.solve(&board, &options, choose, driver.limits).ok();
+    let found = match running.filter(|it| core.picture.is_aimed_at(&it.solution, &board, &options))
+    {
+        Some(found) => found,
+        None => {
+            driver.solve(&board, &options, choose, Default::default()).map_err(no_such_mode)?;
+            display::claim_master(core, devices)?;
+            search(core, choose, &options, devices).map_err(no_such_mode)?
+        }
+    };
+    let stays = core.picture.is_aimed_at(&found.solution, &board, &options);
+    set_own_mode(core, found);
+    core.wanted.options = options;
+    core.set_foreign_mode(core.picture.foreign.filter(|_| stays));
+    Ok(())
+}
+
+fn mismatch(asked: Mode, real_khz: u32) -> String {
+    format!("the SoC makes about {real_khz} kHz when asked for {}", asked.clock_khz)
+}
+
+pub fn on_measured(core: &mut Core, measured: Measurement, devices: &mut dyn Devices) {
+    let (believed, is_lit) = (core.running().mode, core.is_on(Signal::Backlight));
+    let band_of = |mode| core.board.judge(&mode, &core.wanted.options);
+    let band = band_of(believed).ok().filter(|_| !core.board.display.light_illegal_modes);
+    let broken_row = |real| match (band?, band_of(real)) {
+        (band, Ok(real_band)) if real_band == band => None,
+        (_, Ok(_)) => Some("the option pins are set for another rate".to_owned()),
+        (_, Err(row)) => Some(row),
+    };
+    let asked = core.driver.request_for(believed);
+    let message =
+        match core.clock.judge(&Sighted { measured, believed, is_lit, broken_row: &broken_row }) {
+            ClockVerdict::Undecided => return,
+            ClockVerdict::Illegal { real, reason } => {
+                return on_illegal_clock(core, real, &reason, devices);
+            }
+            ClockVerdict::Differs(real) => {
+                let (hz, expected_hz, cause) =
+                    (measured.hz, believed.refresh_hz(), mismatch(asked, real.clock_khz));
+                Some(format!(
+                    "the video runs at {hz:.3} Hz, not {expected_hz:.3}: {cause}; {REMEDY}"
+                ))
+            }
+            ClockVerdict::AsBelieved => (asked != believed).then(|| {
+                format!(
+                    "{}, so the totals were moved to suit; {REMEDY}",
+                    mismatch(asked, believed.clock_khz)
+                )
+            }),
+        };
+    core.alarms.warn_while(Warning::ClockMismatch, message);
+}
+
+fn on_illegal_clock(core: &mut Core, real: Mode, reason: &str, devices: &mut dyn Devices) {
+    let believed = core.running().mode;
+    let asked = core.driver.request_for(believed);
+    // With the same totals, a replaced mode looks just like a rounded clock. Moving them will tell.
+    // And a rate that is also near to our own mode's says nothing of which of the two runs.
+    let runs_like = |mode: &Mode| ppm_apart(real.refresh_hz(), mode.refresh_hz()) < SAME_MODE_PPM;
+    let listed = devices.listed_mode().map(|listed| listed.mode).filter(|listed| {
+        runs_like(listed)
+            && !runs_like(&believed)
+            && (listed.htotal, listed.vtotal) != (asked.htotal, asked.vtotal)
+    });
+    let (mode, cause) = match listed {
+        Some(listed) => (
+            *core.driver.only_mode.insert(listed),
+            format!("the driver sends {listed} when asked for {asked}"),
+        ),
+        None => {
+            (core.driver.learn_clock(believed, real.clock_khz), mismatch(asked, real.clock_khz))
+        }
+    };
+    core.sequencer.correct_scanout(Scanout { mode, ..core.running() });
+    // Nothing of the measurement so far applies to the mode as it is now known.
+    core.video.probe_soon();
+    core.alarms.warn(Warning::ClockMismatch, format!("{cause}, which is {reason}; {REMEDY}"));
+    if core.picture.foreign.is_some() {
+        return core.set_foreign_mode(Some(mode));
+    }
+    let outcome = if core.clock.may_try_another() {
+        find_own_mode(core, devices).map_err(|error| format!("{error:#}"))
+    } else {
+        core.picture.prepared = None;
+        Err(format!("{cause}, and so on for each clock that was tried"))
+    };
+    if let Err(reason) = outcome {
+        core.clock.end_trial();
+        core.alarms.raise(FaultKind::IllegalClock, format!("{reason}; {REMEDY}"));
+    }
+}

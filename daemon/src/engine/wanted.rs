@@ -1,0 +1,33 @@
+//! What the users and the system have asked for. Requests change this, and nothing else does.
+
+use paneld_model::board::Options;
+use paneld_model::pattern::Pattern;
+use paneld_model::{Board, RateRequest};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Wanted {
+    pub power: bool,
+    pub light: bool,
+    pub suspended: bool,
+    /// `None` until a user has chosen, so that the board file's default goes on applying.
+    pub brightness: Option<u32>,
+    pub mode: Option<RateRequest>,
+    /// The rate matched to content, which overrules `mode` but is never saved.
+    pub matched: Option<RateRequest>,
+    /// How the matched content will look, in words.
+    pub cadence: Option<String>,
+    pub options: Options,
+    pub pattern: Pattern,
+}
+
+impl Wanted {
+    pub fn brightness_on(&self, board: &Board) -> u32 {
+        self.brightness.unwrap_or(board.backlight.brightness)
+    }
+
+    pub fn rate_on(&self, board: &Board) -> RateRequest {
+        self.matched.or(self.mode).unwrap_or(board.display.mode)
+    }
+}
