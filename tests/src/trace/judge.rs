@@ -7,7 +7,7 @@ use super::windows::{Span, Windows};
 
 const MAY_CHANGE_WHILE_LIT: [&str; 3] = ["LCS", "OPC_ENABLE", "AGP"];
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Verdict {
     /// Orders and minimums.
     pub broken: Vec<String>,

@@ -8,7 +8,7 @@ use std::process::Command;
 use paneld_tests::binaries::{self, released};
 use paneld_tests::programs::{Background, Desk, succeed};
 use paneld_tests::{assert_has, sleep_ms, wait_until};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// These differ from run to run, so only their presence and their type count.
 const UNSTEADY: [&str; 4] = ["measured_hz", "lamp_hours", "missed_windows", "screen_holder"];
@@ -54,8 +54,13 @@ fn answer(desk: &Desk, panelctl: &Path, words: &str) -> (i32, Value) {
 
 #[track_caller]
 fn assert_same_answer(desk: &Desk, words: &str) {
-    let [old, new] = both("panelctl").map(|panelctl| answer(desk, &panelctl, words));
+    let [mut old, new] = both("panelctl").map(|panelctl| answer(desk, &panelctl, words));
     assert_eq!((old.0, new.0, old.1.is_null()), (0, 0, false), "{words}: {}", new.1);
+    // One result has been corrected: this mode lay 6 ppm from the least line rate, so it has a line more.
+    let modes = old.1.as_array_mut().into_iter().flatten();
+    for mode in modes.filter(|mode| mode["clock_khz"] == 71_194 && mode["vtotal"] == 864) {
+        *mode = json!({ "name": mode["name"], "htotal": mode["htotal"], "vtotal": 865 });
+    }
     assert_keeps(&old.1, &new.1, words);
 }
 
