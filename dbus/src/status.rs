@@ -15,6 +15,8 @@ macro_rules! properties {
         }
 
         impl Status {
+            pub const PROPERTY_NAMES: &[&str] = &[$($name),*];
+
             /// Every property by its name, as `GetAll` carries them.
             pub fn properties(&self) -> HashMap<&'static str, Variant<'static>> {
                 HashMap::from([$(($name, self.$field.clone().into()),)*])

@@ -120,7 +120,7 @@ fn flood() {
             }
             let answered: usize = flooders.into_iter().map(|flooder| flooder.join().unwrap()).sum();
             println!(
-                "GetTrace flood, {name}: {answered} of {CALLS} answered, the rest refused; peak {before_kib} -> {} KiB resident; backlight off: {}",
+                "GetTrace flood, {name}: {answered} of {CALLS} answered; peak {before_kib} -> {} KiB resident; backlight off: {}",
                 daemon.memory_kb("VmHWM"),
                 spread(delays)
             );

@@ -1,6 +1,6 @@
 //! What each method call asks for. Who may call what is the bus policy's business.
 
-use paneld_dbus::{Error, INTERFACE, MAX_ARGUMENT_BYTES, OBJECT_PATH};
+use paneld_dbus::{Error, INTERFACE, MAX_ARGUMENT_BYTES, OBJECT_PATH, Status};
 use paneld_model::Rate;
 use zbus::{Message, fdo};
 
@@ -16,8 +16,7 @@ const MOST_CALL_BYTES: usize = 4096;
 pub enum Call {
     Order(Order),
     Read(Read),
-    /// The one read with a large answer.
-    Trace,
+    MachineId,
 }
 
 /// It goes to the hardware thread.
@@ -27,18 +26,21 @@ pub enum Order {
     ReleaseScreen,
 }
 
+/// Tens of thousands of these may wait, so each is a few bytes.
+#[derive(Clone, Copy)]
 pub enum Read {
     Ping,
-    MachineId,
-    /// An object on the way to the panel's has one child; the panel's has none.
+    /// Of the object whose path is the first so many names of the panel's.
     Introspect {
-        child: Option<&'static str>,
+        depth: u8,
     },
-    Property(String),
+    /// An index into [`Status::PROPERTY_NAMES`].
+    Property(u8),
     AllProperties,
     /// Those of a standard interface, which has none.
     NoProperties,
     Options,
+    Trace,
 }
 
 pub fn parse(call: &Message) -> Result<Call, Refusal> {
@@ -58,23 +60,23 @@ pub fn parse(call: &Message) -> Result<Call, Refusal> {
     let read = match (interface, method) {
         // The D-Bus specification has these two work on any path.
         (PEER, "Ping") => Read::Ping,
-        (PEER, "GetMachineId") => Read::MachineId,
+        (PEER, "GetMachineId") => return Ok(Call::MachineId),
         _ => {
-            let child = child_of(path)?;
+            let depth = depth_of(path)?;
             let is_panel = |interface: &str| match interface {
-                INTERFACE if child.is_none() => Ok(true),
+                INTERFACE if path == OBJECT_PATH => Ok(true),
                 PROPERTIES | INTROSPECTABLE | PEER => Ok(false),
                 _ => Err(fdo::Error::UnknownInterface(format!("Unknown interface '{interface}'"))),
             };
             match (interface, method) {
                 _ if is_panel(interface)? => return parse_panel_call(call, method),
-                (INTROSPECTABLE, "Introspect") => Read::Introspect { child },
+                (INTROSPECTABLE, "Introspect") => Read::Introspect { depth },
                 (PROPERTIES, "GetAll") if is_panel(&arguments::<String>(call)?)? => {
                     Read::AllProperties
                 }
                 (PROPERTIES, "GetAll") => Read::NoProperties,
                 (PROPERTIES, "Get") => match arguments::<(String, String)>(call)? {
-                    (interface, name) if is_panel(&interface)? => Read::Property(name),
+                    (interface, name) if is_panel(&interface)? => property_named(&name)?,
                     (_, name) => return Err(unknown_property(&name)),
                 },
                 (PROPERTIES, "Set") => {
@@ -89,19 +91,26 @@ pub fn parse(call: &Message) -> Result<Call, Refusal> {
     Ok(Call::Read(read))
 }
 
-/// The next name on the way from `path` to the panel's object.
-fn child_of(path: &str) -> Result<Option<&'static str>, fdo::Error> {
-    match OBJECT_PATH.strip_prefix(path.trim_end_matches('/')) {
-        Some("") => Ok(None),
-        Some(rest) if rest.starts_with('/') => Ok(rest.split('/').nth(1)),
+/// Only the panel's object and those on the way to it exist.
+fn depth_of(path: &str) -> Result<u8, fdo::Error> {
+    let stem = path.trim_end_matches('/');
+    match OBJECT_PATH.strip_prefix(stem) {
+        Some(rest) if rest.is_empty() || rest.starts_with('/') => {
+            Ok(stem.matches('/').count() as u8)
+        }
         _ => Err(fdo::Error::UnknownObject(format!("Unknown object '{path}'"))),
     }
+}
+
+fn property_named(name: &str) -> Result<Read, Refusal> {
+    let found = (0..).zip(Status::PROPERTY_NAMES).find(|(_, known)| **known == name);
+    found.map(|(index, _)| Read::Property(index)).ok_or_else(|| unknown_property(name))
 }
 
 fn parse_panel_call(call: &Message, method: &str) -> Result<Call, Refusal> {
     let text = || bounded(arguments(call)?);
     let request = match method {
-        "GetTrace" => return Ok(Call::Trace),
+        "GetTrace" => return Ok(Call::Read(Read::Trace)),
         "ListOptions" => return Ok(Call::Read(Read::Options)),
         "AcquireLease" => return Ok(Call::Order(Order::TakeScreen(Holding::Lease))),
         "HandOver" => return Ok(Call::Order(Order::TakeScreen(Holding::HandOver))),
@@ -158,6 +167,6 @@ fn unknown_method(name: &str) -> Refusal {
     fdo::Error::UnknownMethod(format!("Unknown method '{name}'")).into()
 }
 
-pub fn unknown_property(name: &str) -> Refusal {
+fn unknown_property(name: &str) -> Refusal {
     fdo::Error::UnknownProperty(format!("Unknown property '{name}'")).into()
 }

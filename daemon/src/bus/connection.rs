@@ -9,7 +9,7 @@ use zbus::Connection;
 use zbus::connection::Builder;
 use zbus::fdo::RequestNameFlags;
 
-use super::outbox::{Outbox, sleep};
+use super::outbox::sleep;
 use super::shared::Shared;
 use super::updates::Publisher;
 use super::{clients, dispatch, logind, signals};
@@ -82,10 +82,9 @@ async fn serve(
 ) -> zbus::Result<()> {
     let messages = builder.build_message_stream().await?;
     let connection = Connection::from(&messages);
-    let (outbox, writer) = Outbox::new(&connection);
     // zbus reads nothing while `messages` is full, not even the answer to our request for the name.
     let take_calls = async {
-        future::or(writer, dispatch::serve(shared, &outbox, messages)).await;
+        dispatch::serve(shared, messages).await;
         Ok(())
     };
     let own_calls = async {
@@ -100,6 +99,5 @@ async fn serve(
         future::zip(clients::follow_holder(shared, &connection, orphan), follow_sleep).await;
         Ok(())
     };
-    shared.lock().outbox = Some(outbox.clone());
     future::or(own_calls, take_calls).await
 }

@@ -1,23 +1,24 @@
-//! Takes the calls off a connection in their order, and sends each its way.
+//! Takes the calls off a connection in their order, and writes the answers and the signals to it.
 
 use std::cell::RefCell;
 
 use futures_lite::{StreamExt, future};
-use paneld_dbus::Error;
 use zbus::message::Type;
 use zbus::{Connection, Message, MessageStream};
 
 use super::calls::{self, Call};
-use super::outbox::{Outbox, reply_with, wants_reply};
+use super::outbox::{Outbox, wants_reply};
 use super::shared::Shared;
-use super::trace_calls::{MOST_WAITING, TraceCalls};
+use super::waiting_reads::WaitingReads;
 use super::{orders, reads};
 
 /// Returns when the connection is lost.
-pub async fn serve(shared: &Shared, outbox: &Outbox, mut messages: MessageStream) {
+pub async fn serve(shared: &Shared, mut messages: MessageStream) {
     let connection = Connection::from(&messages);
-    let trace_calls = RefCell::new(TraceCalls::new());
-    let (ring, bell) = async_channel::bounded(1);
+    let (outbox, posted) = Outbox::new();
+    shared.lock().outbox = Some(outbox.clone());
+    let waiting = RefCell::new(WaitingReads::default());
+    let (ring, read_waits) = async_channel::bounded(1);
 
     let take_calls = async {
         while let Some(Ok(call)) = messages.next().await {
@@ -27,48 +28,44 @@ pub async fn serve(shared: &Shared, outbox: &Outbox, mut messages: MessageStream
             match calls::parse(&call) {
                 Err(refusal) => outbox.answer(&call, Err(refusal)).await,
                 Ok(Call::Order(order)) => {
-                    orders::start(shared, &connection, outbox, call, order).await
+                    orders::start(shared, &connection, &outbox, call, order).await
                 }
                 Ok(_) if !wants_reply(&call) => {}
+                Ok(Call::MachineId) => outbox.answer(&call, reads::machine_id(&call)).await,
                 Ok(Call::Read(read)) => {
-                    outbox.answer(&call, reads::answer(shared, &call, read).await).await
-                }
-                Ok(Call::Trace) => {
-                    let client =
-                        call.header().sender().map(ToString::to_string).unwrap_or_default();
-                    let crowded_out = trace_calls.borrow_mut().push(&client, call);
-                    // A full channel has rung already.
-                    let _ = ring.try_send(());
-                    if let Some(call) = crowded_out {
-                        let reason = format!(
-                            "{MOST_WAITING} calls to GetTrace are waiting; wait for their answers, and try again"
-                        );
-                        outbox.answer(&call, Err(Error::NotNow(reason).into())).await;
+                    shared.announce_stall().await;
+                    let queued = waiting.borrow_mut().push(&call, read);
+                    match queued {
+                        // A full channel has rung already.
+                        Ok(()) => drop(ring.try_send(())),
+                        Err(error) => outbox.answer(&call, Err(error.into())).await,
                     }
                 }
             }
         }
     };
-    let send_traces = async {
-        while bell.recv().await.is_ok() {
-            let next = || trace_calls.borrow_mut().pop();
-            while let Some(call) = next() {
-                send_trace(shared, &connection, &call).await;
+    let write = async {
+        loop {
+            // Signals and the replies to orders go first. So a read is answered only when every
+            // earlier signal is out, and its answer is never older than a signal before it.
+            let message: Option<Message> = future::or(async { posted.recv().await.ok() }, async {
+                loop {
+                    let next = waiting.borrow_mut().pop();
+                    match next {
+                        Some((read, reply)) => break reads::answer(shared, read, reply).ok(),
+                        None => read_waits.recv().await.ok()?,
+                    }
+                }
+            })
+            .await;
+            if let Some(message) = message {
+                // A write fails only when the bus is gone, which the reader notices too.
+                let _ = connection.send(&message).await;
+            }
+            if posted.is_empty() {
                 future::yield_now().await;
             }
         }
     };
-    future::or(take_calls, send_traces).await;
-}
-
-/// It goes past the outbox, where a row of these would take up megabytes and hold up small replies.
-async fn send_trace(shared: &Shared, connection: &Connection, call: &Message) {
-    let reply = {
-        let trace = &shared.lock().trace;
-        reply_with(call, &(Vec::from_iter(trace.changes()), Vec::from_iter(trace.spans())))
-    };
-    if let Ok(reply) = reply {
-        // A write fails only when the bus is gone, which the reader notices too.
-        let _ = connection.send(&reply).await;
-    }
+    future::or(take_calls, write).await;
 }

@@ -15,8 +15,8 @@ mod places;
 mod reads;
 mod shared;
 mod signals;
-mod trace_calls;
 mod updates;
+mod waiting_reads;
 
 pub use connection::start;
 pub use updates::{Publisher, Snapshot};

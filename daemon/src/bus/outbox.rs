@@ -1,4 +1,4 @@
-//! The replies and signals that wait to be written to one connection.
+//! The signals, errors and replies to orders that wait to be written to one connection.
 //!
 //! The bus stops reading from us when it holds too many of our replies for clients that do not read
 //! theirs. Orders must still be carried out then, so nobody waits for long for room here.
@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use futures_lite::future;
 use zbus::message::Flags;
-use zbus::{Connection, DBusError, Message};
+use zbus::{DBusError, Message};
 
 const QUEUED_MESSAGES: usize = 64;
 /// Once nothing has moved for this long, further messages are dropped at once.
-const PATIENCE: Duration = Duration::from_secs(1);
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// An error of our interface or of D-Bus itself, on its way to a caller.
 pub struct Refusal(Box<dyn DBusError + Send + Sync>);
@@ -48,16 +48,10 @@ pub struct Outbox {
 }
 
 impl Outbox {
-    /// Returns it with the future that does the writing.
-    pub fn new(connection: &Connection) -> (Self, impl Future<Output = ()>) {
-        let (queue, messages) = async_channel::bounded(QUEUED_MESSAGES);
-        let writer = async move {
-            while let Ok(message) = messages.recv().await {
-                // A write fails only when the bus is gone, which the reader notices too.
-                let _ = connection.send(&message).await;
-            }
-        };
-        (Self { queue, last_accepted_at: Arc::new(Mutex::new(Instant::now())) }, writer)
+    /// Returns it with the writer's end.
+    pub fn new() -> (Self, async_channel::Receiver<Message>) {
+        let (queue, posted) = async_channel::bounded(QUEUED_MESSAGES);
+        (Self { queue, last_accepted_at: Arc::new(Mutex::new(Instant::now())) }, posted)
     }
 
     pub async fn post(&self, message: Message) {

@@ -68,21 +68,25 @@ impl Shared {
     }
 
     /// A stalled hardware thread cannot say so itself, so whoever looks next announces it.
-    pub async fn refuse_if_stalled(&self) -> Result<(), Error> {
+    /// Returns whether it is stalled.
+    pub async fn announce_stall(&self) -> bool {
         let is_stalled = self.link.is_stalled();
         let is_announced = std::mem::replace(&mut self.lock().is_stall_announced, is_stalled);
         if is_stalled && !is_announced {
             STALL.log(STALLED);
             self.emit_alarm(STALL, STALLED).await;
         }
-        if is_stalled { Err(Error::Stalled(STALLED.to_owned())) } else { Ok(()) }
+        is_stalled
+    }
+
+    pub async fn refuse_if_stalled(&self) -> Result<(), Error> {
+        if self.announce_stall().await { Err(Error::Stalled(STALLED.to_owned())) } else { Ok(()) }
     }
 
     /// The engine's last status, with a stall shown as a fault for as long as it lasts.
-    pub async fn status(&self) -> Status {
-        let is_stalled = self.refuse_if_stalled().await.is_err();
+    pub fn status(&self) -> Status {
         let mut status = self.lock().snapshot.status.clone();
-        if is_stalled && status.fault.is_empty() {
+        if self.link.is_stalled() && status.fault.is_empty() {
             (status.fault, status.fault_message) = (STALL.words().1.to_owned(), STALLED.to_owned());
             status.state = "fault".to_owned();
         }

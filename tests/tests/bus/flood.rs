@@ -9,22 +9,30 @@ const PANEL: &str = "--simulate lc320wud";
 const MOST_GROWTH_KB: u64 = 3000;
 
 #[test]
-fn pipelined_reads_are_each_answered_or_refused_in_bounded_memory() {
+fn pipelined_reads_are_all_answered_in_bounded_memory() {
     let desk = Desk::new();
     let daemon = desk.start_daemon(PANEL);
     fill_trace(&desk);
     let before_kb = daemon.memory_kb("VmHWM");
     let mut client = Pipeline::connect(&desk);
 
-    let mut traces = client.flood("GetTrace", 5000, |_| ());
-    assert!(traces.remove("ok").unwrap() >= 512);
-    for refusal in traces.keys() {
-        assert_has(refusal, "io.paneld1.Error.NotNow: 512 calls to GetTrace are waiting");
-    }
+    assert_eq!(client.flood("GetTrace", 3000, |_| ())["ok"], 3000);
     assert_eq!(client.flood("GetAll", 5000, |_| "io.paneld1.Panel")["ok"], 5000);
     assert_eq!(client.flood("Introspect", 5000, |_| ())["ok"], 5000);
     let growth_kb = daemon.memory_kb("VmHWM") - before_kb;
     assert!(growth_kb < MOST_GROWTH_KB, "{growth_kb} kB");
+}
+
+#[test]
+fn an_order_overtakes_the_reads_that_were_sent_before_it() {
+    let desk = Desk::new();
+    let _daemon = desk.start_daemon(PANEL);
+    fill_trace(&desk);
+    let mut client = Pipeline::connect(&desk);
+    (0..3000).for_each(|_| client.send("GetTrace", &()));
+    // The engine refuses this one, which tells its answer from the others.
+    client.send("SetBrightness", &101_u32);
+    assert_eq!(client.read_answers(3000)["ok"], 2999);
 }
 
 #[test]
@@ -78,6 +86,8 @@ fn orders_are_carried_out_while_a_client_that_never_reads_has_jammed_the_bus() {
     let deaf = Pipeline::connect(&desk);
     (0..500).for_each(|_| deaf.send("GetTrace", &()));
     (0..3000).for_each(|_| deaf.send("GetAll", &"io.paneld1.Panel"));
+    // Errors are not queued as reads are, so these fill the outbox.
+    (0..500).for_each(|_| deaf.send("Get", &("io.paneld1.Panel", "Colour")));
     deaf.send("PowerOff", &());
     daemon.wait_for_log("lc320wud is off");
     let growth_kb = daemon.memory_kb("VmHWM") - before_kb;
