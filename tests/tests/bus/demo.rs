@@ -75,3 +75,16 @@ fn a_panel_with_no_pal_mode_is_refused_nothing() {
     assert!(!text.contains("refused") && !text.contains("set-mode pal"), "{text}");
     assert_has(&text, "verdict: all");
 }
+
+#[test]
+fn it_shows_and_judges_declared_signals_and_pwm_windows() {
+    let desk = Desk::new();
+    let four_rails = ["RESET on", "ok  VCC up -> VGL on", "ok  VGH down -> VGL off"];
+    let leds = ["ok  VBL up -> PWM on", "ok  PWM on -> backlight on", "ok  PWM off -> VBL off"];
+    for (panel, parts) in [("at070tn92", four_rails), ("n156hge-lg1", leds)] {
+        let text = succeed(&mut demo(&desk, panel));
+        parts.iter().for_each(|part| assert_has(&text, part));
+        // What is left are ramps, which only the real rails have.
+        assert!(!not_exercised(&text).contains("->"), "{text}");
+    }
+}

@@ -146,3 +146,23 @@ fn a_sensor_read_that_hangs_is_reported_and_reloads_start_no_more_of_them() {
     assert!(desk.status()["warnings"]["sensor-failed"].is_null());
     daemon.stop();
 }
+
+#[test]
+fn other_wiring_does_not_end_the_hysteresis_of_an_overheated_panel() {
+    let desk = Desk::new();
+    let read = |celsius: u32| {
+        fs::rename(desk.write("next", format!("{celsius}000\n")), desk.path("ambient")).unwrap();
+    };
+    let sensor = format!("path = '{}'\ninterval_s = 0.05", desk.path("ambient").display());
+    read(21);
+    let daemon = start(&desk, &[("sensor", &sensor)]);
+    read(70);
+    desk.wait_for("fault", "overheated");
+    // The rating is 50 C, and the panel must cool to 47 C.
+    read(49);
+    reload(&desk, &daemon, 44, &[OTHER_WIRING, ("sensor", &sensor)]);
+    wait_until("the sensor is read", || desk.status()["sensors"]["ambient_c"] == 49.0);
+    assert_eq!(desk.status()["fault"], "overheated");
+    read(40);
+    desk.wait_for("state", "on");
+}
