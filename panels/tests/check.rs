@@ -12,13 +12,14 @@ fn broken(panel: &str, script: &str) -> Vec<String> {
     let mut checker = Checker::new(&panel, Default::default());
     let signals: Vec<Signal> =
         Signal::all(&panel).into_iter().filter(|signal| *signal != Signal::Vbl).collect();
-    signals.iter().for_each(|signal| checker.assume(*signal, false, None));
+    signals.iter().chain([&Signal::Pwm]).for_each(|signal| checker.assume(*signal, false, None));
     for step in script.split(", ") {
         let [at, name, value] = step.split(' ').collect::<Vec<_>>()[..] else { panic!("{step}") };
         let (at, value) = (milliseconds(at.parse().unwrap()), value.parse::<f64>().unwrap());
         match name {
             "PWM" => checker.pwm(at, Pwm { duty: value / 100.0, frequency_hz: None }),
             "HZ" => checker.pwm(at, Pwm { duty: 1.0, frequency_hz: Some(value) }),
+            "ACTIVE" => checker.level(at, Signal::Pwm, value > 0.0),
             "END" => checker.finish(at),
             _ => checker.level(
                 at,
@@ -40,6 +41,8 @@ fn each_rule_of_order_is_named_when_broken() {
         ("0 VIDEO 1", "no video without VCC"),
         ("0 VCC 1, 30 VIDEO 1, 90 VCC 0", "no video without VCC"),
         ("0 VCC 1, 30 BLON 1", "no backlight without video"),
+        ("0 ACTIVE 1", "no PWM without VCC"),
+        ("0 VCC 1, 9 ACTIVE 1, 10 VCC 0", "no PWM without VCC"),
         ("0 RPF 1", "RPF is not high without VCC"),
         ("0 VCC 1, 9 RPF 1, 10 VCC 0", "RPF is not high without VCC"),
         (&format!("{LIT}, 700 VIDEO 0"), "no backlight without video"),
@@ -76,6 +79,12 @@ fn each_rule_of_the_lamps_is_named_when_broken_and_only_then() {
             "lc320wud",
             "2000 STATUS 1, 3000 BLON 0, 3300 BLON 1, 4000 STATUS 0, 9000 END 0",
             "2000 STATUS 1, 6001 END 0",
+            "lamps abnormal -> new strike",
+        ),
+        (
+            "lc320wud",
+            "2000 STATUS 1, 2500 BLON 0, 3000 BLON 1",
+            "2000 STATUS 1, 2500 BLON 0, 2999 BLON 1",
             "lamps abnormal -> new strike",
         ),
     ];

@@ -14,5 +14,6 @@ mod import_tree;
 mod interfaces;
 mod panel_text;
 mod pattern;
+mod sequence;
 mod solver;
 mod timing;

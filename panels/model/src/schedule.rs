@@ -16,6 +16,7 @@ use crate::spec::PinLevels;
 
 /// A level, and when it had surely been reached. For a rail, that is the write to its enable pin.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[deprecated = "use `sequencer`, which runs any panel"]
 pub struct Switch {
     pub on: bool,
     pub since: Duration,
@@ -23,6 +24,7 @@ pub struct Switch {
 
 /// The state of the panel's inputs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[deprecated = "use `sequencer`, which runs any panel"]
 pub struct Facts {
     pub vcc: Switch,
     pub vbl: Switch,
@@ -37,6 +39,7 @@ pub struct Facts {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[deprecated = "use `sequencer`, which runs any panel"]
 pub struct Goal {
     pub power: bool,
     pub light: bool,
@@ -51,6 +54,7 @@ pub struct Goal {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[deprecated = "use `sequencer`, which runs any panel"]
 pub enum Step {
     Backlight(bool),
     /// Start the video, or change it.
@@ -63,6 +67,7 @@ pub enum Step {
 }
 
 #[derive(Clone, Debug)]
+#[deprecated = "use `sequencer`, which runs any panel"]
 pub struct Schedule {
     sequencer: Sequencer,
     switches_vbl: bool,

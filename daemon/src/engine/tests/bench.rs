@@ -269,6 +269,13 @@ impl Bench {
         self.board.solver(&Default::default()).solve(rate.parse().unwrap()).unwrap().mode
     }
 
+    /// One that the panel declares.
+    pub fn signal(&self, name: &str) -> Signal {
+        Signal::Declared(
+            self.board.panel.graph.declared().iter().position(|it| it.name == name).unwrap(),
+        )
+    }
+
     pub fn pin(&self, name: &str) -> Signal {
         Signal::Pin(self.board.panel.pins.iter().position(|pin| pin.name == name).unwrap())
     }

@@ -29,7 +29,7 @@ fn tour(bench: &mut Bench) {
     ];
     bench.run_for(ms(3000));
     for request in requests {
-        bench.send(request);
+        bench.tell(request);
         bench.run_for(ms(2000));
     }
 }
@@ -58,7 +58,7 @@ fn a_mishap_at_any_single_device_call_breaks_no_order_and_no_minimum() {
         Mishap::CrashAfterEffect(ms(600)),
     ];
     for (panel, pins) in
-        PANELS.into_iter().flat_map(|panel| [(panel, &[][..]), (panel, &["VBL", "POWER_GOOD"])])
+        ALL_PANELS.into_iter().flat_map(|panel| [(panel, &[][..]), (panel, &["VBL", "POWER_GOOD"])])
     {
         let board = board(panel, pins, &[]);
         let calls = toured(&board, Vec::new()).world.calls;
@@ -133,7 +133,7 @@ fn a_late_step_is_reported_with_its_figures_and_not_retried() {
 
 #[test]
 fn crashes_while_lit_move_nothing_and_keep_what_was_not_yet_saved() {
-    for panel in PANELS {
+    for panel in ALL_PANELS {
         let mut bench = Bench::lit_on(board(panel, &["VBL"], &[]));
         bench.order(brightness(37));
         bench.order(Request::MatchContent("24".parse().unwrap()));
@@ -207,4 +207,45 @@ fn a_failed_look_after_a_lessees_modeset_keeps_vcc_until_the_video_has_stopped()
         assert!(bench.is_all_off());
         bench.assert_safe_and_honest();
     }
+}
+
+fn with_dead_dimmer(mut bench: Bench) -> Bench {
+    bench.take_edges();
+    bench.world.mishaps = vec![(bench.world.calls, Mishap::Outage(ms(60_000)))];
+    assert!(bench.refusal(brightness(10)).contains("dimmer-failed"));
+    bench.run_for(ms(5000));
+    bench
+}
+
+#[test]
+fn a_pwm_that_will_not_stop_keeps_both_rails_and_the_video_up_until_it_does() {
+    let mut bench = with_dead_dimmer(Bench::lit_on(board("v236h2-l01", &["VBL"], &[])));
+    assert_eq!(bench.take_edges(), "BLON-");
+    assert!(bench.refusal(Request::Power(false)).contains("dimmer-failed"));
+    bench.run_for(ms(60_000));
+    assert!(bench.is_all_off());
+    bench.assert_legal();
+}
+
+#[test]
+fn a_stop_goes_on_in_order_without_a_dead_dimmer_and_says_so() {
+    let mut bench = with_dead_dimmer(Bench::lit("v236h2-l01"));
+    bench.engine.stop();
+    assert!(!bench.engine.is_stuck());
+    bench.run_for(ms(1000));
+    assert!(bench.engine.has_stopped(bench.now()));
+    assert_eq!(bench.take_edges(), "BLON- VIDEO- VCC-");
+    assert!(bench.has_alarm("out of order: no PWM without VCC"));
+}
+
+#[test]
+fn a_dead_dimmer_does_not_end_a_stop_that_waits_for_a_uis_video() {
+    let mut bench = Bench::lit("v236h2-l01");
+    bench.order(screen(Holding::HandOver, "ui"));
+    assert!(bench.world.ui_opens_card());
+    let mut bench = with_dead_dimmer(bench);
+    bench.engine.stop();
+    bench.run_for(ms(20_000));
+    assert!(!bench.engine.is_stuck() && !bench.engine.has_stopped(bench.now()));
+    assert_eq!(bench.take_edges(), "BLON-");
 }

@@ -248,3 +248,14 @@ fn wear_counts_only_lit_hours_and_warns_at_the_ratings() {
     bench.run_for(seconds(3600));
     assert!(bench.has_alarm("lamp-life") && bench.has_alarm("lamp-strikes"));
 }
+
+#[test]
+fn a_users_own_off_and_on_does_not_cut_short_lamps_that_are_slow_to_start() {
+    let mut bench = Bench::lit("lc320wud");
+    bench.world.set_input(Status, true);
+    bench.run_for(ms(200));
+    bench.order(Request::Backlight(false));
+    bench.order(Request::Backlight(true));
+    assert_eq!(bench.between_ms((Status, true), (Backlight, true)), 1000);
+    bench.assert_legal();
+}

@@ -1,10 +1,12 @@
 //! The engine on a virtual clock. A checker outside it judges what reaches the simulated panel.
 
-mod bench;
+pub mod bench;
 mod drivers;
 mod faults;
+mod graphs;
 mod lamps;
 mod made_up;
+mod memory;
 mod random;
 mod sequences;
 mod sharing;

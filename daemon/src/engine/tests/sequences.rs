@@ -53,7 +53,7 @@ fn any_request_at_any_moment_of_any_sequence_is_legal_and_reached() {
         [vec![], vec![Request::Power(false)], vec![mode("pal")], vec![Request::Backlight(false)]];
     let interruptions =
         [(Request::Power(false), "off"), (Request::Power(true), "on"), (mode("ntsc"), "")];
-    for panel in PANELS {
+    for panel in ALL_PANELS {
         let board = board(panel, &["VBL"], &[]);
         for (sequence, (request, state)) in
             sequences.iter().flat_map(|it| interruptions.iter().map(move |by| (it, by)))
@@ -72,7 +72,10 @@ fn any_request_at_any_moment_of_any_sequence_is_legal_and_reached() {
                     bench.status().state.starts_with(state),
                     "{panel} {sequence:?} {request:?} at {moment_ms}"
                 );
-                assert!(first.iter().all(|answers| answers.try_recv().unwrap().is_ok()));
+                // A panel with one rate refuses the others.
+                let is_fine =
+                    |answer| matches!(answer, Ok(_) | Err(paneld_dbus::Error::NoSuchMode(_)));
+                assert!(first.iter().all(|answers| is_fine(answers.try_recv().unwrap())));
                 bench.run_for(ms(1000));
                 bench.world.close_record();
                 bench.assert_legal();
@@ -320,7 +323,7 @@ fn stopping_waits_out_the_off_time() {
 
 #[test]
 fn a_lit_and_idle_engine_asks_for_no_wake_up() {
-    for panel in PANELS {
+    for panel in ALL_PANELS {
         let mut bench = Bench::lit_on(board(panel, &["VBL", "POWER_GOOD"], &[]));
         assert_eq!(
             bench.engine.step(&mut bench.world),

@@ -1,6 +1,6 @@
 //! POWER_GOOD and the ambient sensor.
 
-use paneld_model::check::Signal::{PowerGood, Vcc};
+use paneld_model::check::Signal::{PowerGood, Vcc, Video};
 
 use super::bench::*;
 use crate::engine::Request;
@@ -112,4 +112,55 @@ fn a_failed_sensor_is_reported_and_blanks_nothing() {
         ("on".to_owned(), 20.0, "sensor-failed too-hot".to_owned())
     );
     assert_eq!(at(&mut bench, Ok(30.0)), ("on".to_owned(), 100.0, String::new()));
+}
+
+#[test]
+fn nothing_follows_vcc_until_power_good_and_the_windows_count_from_it() {
+    let board =
+        board("v320b1-l01", &["POWER_GOOD", "VBL"], &[("power", "power_good_follows_vcc = true")]);
+    for crashes in [false, true] {
+        let mut bench = Bench::start(board.clone());
+        bench.world.set_input(PowerGood, false);
+        bench.run_for(ms(1010 + 200));
+        assert_eq!(bench.take_edges(), "VCC+");
+        bench.world.set_input(PowerGood, true);
+        if crashes {
+            bench.crash(ms(80));
+        }
+        bench.run_for(ms(3000));
+        assert!(bench.is_lit());
+        assert_eq!(bench.has_alarm("window-missed: VCC up -> video on"), crashes);
+        assert!(crashes || bench.between_ms((PowerGood, true), (Video, true)) == 20);
+        bench.assert_safe_and_honest();
+    }
+}
+
+#[test]
+fn clear_fault_lights_nothing_while_the_last_reading_is_above_the_rating() {
+    let mut bench = with_sensor();
+    at(&mut bench, Ok(70.0));
+    bench.take_edges();
+    assert!(bench.refusal(Request::ClearFault).contains("overheated: the ambient is 70.0 C"));
+    bench.run_for(ms(5000));
+    assert_eq!(bench.take_edges(), "");
+    // With the sensor dead, it is for the user to judge.
+    at(&mut bench, Err("EIO"));
+    bench.order(Request::ClearFault);
+    assert!(bench.is_lit());
+}
+
+#[test]
+fn the_hysteresis_outlasts_a_crash_and_both_kinds_of_reload() {
+    let restarts: [fn(&mut Bench); 3] =
+        [|it| it.crash(ms(20)), |it| it.reload(it.world.board.clone()), Bench::change_over];
+    for (restart, (celsius, state)) in
+        restarts.into_iter().flat_map(|it| [(it, (52.0, "on")), (it, (60.0, "fault"))])
+    {
+        let mut bench = with_sensor();
+        let before = at(&mut bench, Ok(celsius));
+        restart(&mut bench);
+        assert_eq!(at(&mut bench, Ok(48.0)), before);
+        assert_eq!((before.0.as_str(), before.2.as_str()), (state, "too-hot"));
+        assert_eq!(at(&mut bench, Ok(47.0)), ("on".to_owned(), 100.0, String::new()));
+    }
 }
