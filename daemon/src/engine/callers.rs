@@ -8,7 +8,7 @@ use paneld_model::sequence::Signal;
 use paneld_model::sequencer::{Goal, Scanout};
 
 use super::agenda::due_drive;
-use super::alarms::{Fault, Warning};
+use super::alarms::{Fault, FaultKind, Warning};
 use super::core::{Core, view};
 use super::notice::Notice;
 use super::request::{Answer, Reply};
@@ -68,7 +68,10 @@ impl Callers {
 /// `None` while the caller is to wait.
 fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Result<(), Error>> {
     let (sequencer, fault) = (&core.sequencer, core.alarms.fault().map(Fault::refusal));
+    let is_dimmer_dead = !core.dimming.is_known()
+        && core.alarms.fault().is_some_and(|it| it.kind == FaultKind::DimmerFailed);
     let is_done = match topic {
+        Topic::Brightness if is_dimmer_dead => return fault.map(Err),
         Topic::Brightness if due_drive(core, goal, &sequencer.plan(goal, now), now).is_some() => {
             return fault.map(Err);
         }

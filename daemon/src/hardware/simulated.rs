@@ -29,10 +29,11 @@ pub fn board_text(panel: &Panel, extra_pins: &[&str], is_fast: bool) -> String {
         };
         let _ = writeln!(text, "\"{key}\" = {ms}");
     };
-    for (span, usual_ms) in [(Span::VccRise, 2.0), (Span::VccFall, 10.0), (Span::VblRise, 25.0)] {
+    for (span, usual_ms) in
+        [(Span::VccRise, 2.0), (Span::VccFall, 10.0), (Span::VblRise, 25.0), (Span::VblFall, 10.0)]
+    {
         write_ramp(span.key(), panel.sequence.get(span), usual_ms);
     }
-    write_ramp("vbl_fall_ms", None, 10.0);
     for rail in graph.declared().iter().filter(|signal| signal.kind == Kind::Rail) {
         write_ramp(&format!("{}_rise_ms", rail.name), rail.rise_ms.as_ref(), 1.0);
         write_ramp(&format!("{}_fall_ms", rail.name), rail.fall_ms.as_ref(), 1.0);

@@ -33,6 +33,7 @@ pub(crate) fn rows(panel: &Panel) -> Vec<Row<'_>> {
         ramp: match span {
             Span::VccRise => Some(Edge { signal: Signal::Vcc, on: true }),
             Span::VccFall => Some(Edge { signal: Signal::Vcc, on: false }),
+            Span::VblFall => Some(Edge { signal: Signal::Vbl, on: false }),
             Span::VblRise => Some(Edge { signal: Signal::Vbl, on: true }),
             _ => None,
         },

@@ -5,7 +5,8 @@ use paneld_panels::{Board, Grade, Source, Span, catalog};
 
 use super::{Capture, MS, cycle, judge, panel, try_judge};
 
-const SHAPES: [Span; 4] = [Span::VccRise, Span::VblRise, Span::VccFall, Span::VccDip];
+const SHAPES: [Span; 5] =
+    [Span::VblFall, Span::VccRise, Span::VblRise, Span::VccFall, Span::VccDip];
 
 #[test]
 fn a_legal_cycle_passes_with_every_span_measured_or_declared_untested() {

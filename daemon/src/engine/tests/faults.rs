@@ -156,9 +156,8 @@ fn the_judge_names_any_window_that_a_broken_scheduler_gets_wrong() {
     let mut caught = 0;
     for panel in PANELS {
         let truth = board(panel, &["VBL"], &[]);
-        let is_scheduled =
-            |span| !matches!(span, Span::VccRise | Span::VccFall | Span::VblRise | Span::VccDip);
-        for (span, limit) in truth.panel.sequence.iter().filter(|(span, _)| is_scheduled(*span)) {
+        for (span, limit) in truth.panel.sequence.iter().filter(|(span, _)| span.edges().is_some())
+        {
             let too_early = Some(0.0).filter(|_| limit.lowest() >= 10.0);
             for wrong_ms in too_early.into_iter().chain(limit.max.map(|max| max + 30.0)) {
                 // With VBL switched, its 500 ms would hide the VCC rule of the same length.

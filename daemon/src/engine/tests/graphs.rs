@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use paneld_model::Board;
-use paneld_model::sequence::Signal::{Backlight, Pin, Pwm, Vbl, Vcc, Video};
+use paneld_model::sequence::Signal::{Backlight, Pwm, Vbl, Vcc, Video};
 
 use super::bench::*;
 use super::made_up::{USUAL_ROWS, panel_with};
@@ -14,12 +14,6 @@ fn made_up(rows: &str, spans: &[&str]) -> Rc<Board> {
     board_for(panel_with(rows, spans).unwrap(), &[], &[]).unwrap()
 }
 
-/// Leaves out the option pins, whose order has tests of its own.
-fn rail_edges(bench: &mut Bench) -> String {
-    bench.world.edges.retain(|edge| !matches!(edge.1, Pin(_)));
-    bench.take_edges()
-}
-
 #[test]
 fn four_rails_rise_and_fall_in_the_datasheets_order_and_in_the_least_time() {
     let mut bench = Bench::lit("at070tn92");
@@ -28,16 +22,16 @@ fn four_rails_rise_and_fall_in_the_datasheets_order_and_in_the_least_time() {
     let up_ms = [(Vcc, vgl), (vgl, avdd), (vgl, vgh), (vgh, Video)]
         .map(|(a, b)| bench.between_ms((a, true), (b, true)));
     assert_eq!(up_ms, [2 + 20, 1 + 5, 1 + 10, 1 + 10]);
-    assert_eq!(rail_edges(&mut bench), "VCC+ RESET+ VGL+ AVDD+ VGH+ VIDEO+ BLON+");
+    assert_eq!(bench.take_edges(), "VCC+ RESET+ VGL+ AVDD+ VGH+ MODE+ LR+ DITHB+ VIDEO+ BLON+");
 
     bench.order(Request::Backlight(false));
     bench.order(mode("55"));
-    assert_eq!(rail_edges(&mut bench), "BLON- VIDEO- VIDEO+");
+    assert_eq!(bench.take_edges(), "BLON- VIDEO- VIDEO+");
     bench.order(Request::Power(false));
     let down_ms = [(Video, vgh), (vgh, vgl), (vgl, Vcc)]
         .map(|(a, b)| bench.between_ms((a, false), (b, false)));
     assert_eq!(down_ms, [10, 1 + 10, 1 + 20]);
-    assert_eq!(rail_edges(&mut bench), "VIDEO- RESET- VGH- AVDD- VGL- VCC-");
+    assert_eq!(bench.take_edges(), "VIDEO- MODE- LR- DITHB- RESET- VGH- AVDD- VGL- VCC-");
     bench.assert_legal();
     assert_eq!(bench.alarms, [""; 0]);
 }
@@ -166,19 +160,15 @@ fn the_judge_names_any_span_that_a_broken_sequencer_gets_wrong() {
         ("BLON off, PWM off", "backlight off -> PWM off"),
         ("BLON on, BLON off", "backlight on -> backlight off"),
     ];
-    let with_wrong = |wrong: Option<&str>| {
-        let least_ms = |edges| if edges == "VGL off, VGL on" { 2000 } else { 400 };
-        let spans = spans.map(|(edges, _)| {
-            format!("{edges}, min = {}", if wrong == Some(edges) { 0 } else { least_ms(edges) })
-        });
-        made_up(USUAL_ROWS, &spans.each_ref().map(String::as_str))
-    };
     for (edges, label) in spans {
-        let mut bench = Bench::start_in(
-            Bench::world(&with_wrong(None)),
-            with_wrong(Some(edges)),
-            &Saved::default(),
-        );
+        let with_least = |least_ms| {
+            made_up(
+                USUAL_ROWS,
+                &["VGL on, VIDEO on, min = 0", &format!("{edges}, min = {least_ms}")],
+            )
+        };
+        let mut bench =
+            Bench::start_in(Bench::world(&with_least(900)), with_least(0), &Saved::default());
         for on in [true, false, true, false] {
             bench.order(Request::Power(on));
         }

@@ -59,7 +59,9 @@ fn a_part_that_cannot_be_read_is_named_and_a_key_from_a_later_release_is_passed_
         bench.assert_safe_and_honest();
 
         let mut later = whole.clone();
-        later[key].as_object_mut().map(|part| part.insert("added_later".to_owned(), 1.into()));
+        if later[key].is_object() && key != "written_at" {
+            later[key]["added_later"] = 1.into();
+        }
         later["added_later"] = 1.into();
         assert_eq!(resume_from(&later, true).alarms, [""; 0], "{key}");
     }

@@ -93,6 +93,7 @@ fn limit_of(edge: Edge, panel: &Panel) -> Option<&Limit> {
         (Signal::Vcc, true) => panel.sequence.get(Span::VccRise),
         (Signal::Vcc, false) => panel.sequence.get(Span::VccFall),
         (Signal::Vbl, true) => panel.sequence.get(Span::VblRise),
+        (Signal::Vbl, false) => panel.sequence.get(Span::VblFall),
         (Signal::Declared(index), on) => {
             let declared = panel.graph.declared().get(index)?;
             if on { declared.rise_ms.as_ref() } else { declared.fall_ms.as_ref() }

@@ -20,6 +20,7 @@ pub enum Span {
     VccFall,
     VccOffTime,
     VccDip,
+    VblFall,
 }
 
 impl Span {
@@ -33,6 +34,7 @@ impl Span {
         Self::VblToBacklight,
         Self::BacklightOffToVideoOff,
         Self::BacklightOffToVblOff,
+        Self::VblFall,
         Self::VideoOffToVccOff,
         Self::VccFall,
         Self::VccOffTime,
@@ -54,6 +56,7 @@ impl Span {
                 ("backlight_off_to_vbl_off_ms", "backlight off -> VBL off")
             }
             Self::VideoOffToVccOff => ("video_off_to_vcc_off_ms", "video off -> VCC off"),
+            Self::VblFall => ("vbl_fall_ms", "VBL fall"),
             Self::VccFall => ("vcc_fall_ms", "VCC fall"),
             Self::VccOffTime => ("vcc_off_time_ms", "VCC down -> VCC on"),
             Self::VccDip => ("vcc_dip_ms", "VCC dip it rides out"),
@@ -82,7 +85,9 @@ impl Span {
             Self::BacklightOffToVblOff => [(Backlight, false), (Vbl, false)],
             Self::VideoOffToVccOff => [(Video, false), (Vcc, false)],
             Self::VccOffTime => [(Vcc, false), (Vcc, true)],
-            Self::VccRise | Self::VblRise | Self::VccFall | Self::VccDip => return None,
+            Self::VccRise | Self::VblRise | Self::VccFall | Self::VblFall | Self::VccDip => {
+                return None;
+            }
         };
         Some(ends.map(|(signal, on)| Edge { signal, on }))
     }

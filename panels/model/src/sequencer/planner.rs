@@ -70,10 +70,12 @@ impl Planner<'_> {
         let high_pins = self.rules.wrong_pins(facts, PinLevels::default());
         let pins: Plan =
             high_pins.map(|(pin, _)| (self.now, Step::Set(Signal::Pin(pin), false))).collect();
-        if !pins.is_empty() && !facts.is_on(Video) && !facts.is_on(Backlight) {
+        if !facts.is_on(Video) && !facts.is_on(Backlight) {
             plan.extend(&pins);
         }
-        plan.retain(|(_, step)| *step != Step::Set(Vcc, false) || pins.is_empty());
+        plan.retain(|(_, step)| {
+            pins.is_empty() || !self.rules.input_rails.contains(step.moves().0)
+        });
         plan
     }
 
@@ -307,9 +309,18 @@ impl Planner<'_> {
             && self.rules.links.with_supplies(SignalSet::of(signal)).contains(Video)
     }
 
-    /// Option pins are set once VCC is up. Under a running picture, `stays_lit`, that is at once.
+    /// Option pins are set once their rails are up. Under a running picture, `stays_lit`, that is at once.
     fn due_pins(&self, stays_lit: bool) -> Plan {
-        let up_at = self.vcc_up_at().filter(|_| self.facts.is_on(Vcc));
+        let risen_at = |rail| match self.facts.levels[rail] {
+            level if !level.on => None,
+            _ if rail == Vcc => self.vcc_up_at(),
+            level => Some(level.on_at + self.rules.rise_time(rail)),
+        };
+        let up_at = self
+            .rules
+            .input_rails
+            .iter()
+            .try_fold(Duration::ZERO, |at, rail| Some(at.max(risen_at(rail)?)));
         let dark_at = match self.facts.is_on(Backlight) {
             _ if stays_lit => Some(self.now),
             true => None,

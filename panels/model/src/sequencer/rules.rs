@@ -16,6 +16,8 @@ pub(super) struct Rules {
     /// The signals that paneld moves, each after all that it needs.
     pub order: Vec<Signal>,
     pub rails: SignalSet,
+    /// The rails that the video needs. An option pin is an input like the video, so it needs them too.
+    pub input_rails: SignalSet,
     /// The video, and all that goes off before it.
     pub video_and_loads: SignalSet,
     /// Once one of these has gone off, the panel expects the rest to follow.
@@ -42,11 +44,13 @@ impl Rules {
         });
         let pins =
             board.wiring.option_lines().map(|(pin, _)| (pin, !board.panel.pins[pin].while_lit));
+        let rails = board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect();
         Self {
             ramps: board.power.ramps.clone(),
             link_lead: board.display.link_lead,
             order: board.movers.moved().collect(),
-            rails: board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect(),
+            rails,
+            input_rails: links.with_supplies(video) & rails,
             video_and_loads,
             starts_power_down: (links.power - loads) | hurried_loads,
             cycles_for_mode: board.display.power_cycle_on_mode_change
@@ -95,7 +99,7 @@ impl Rules {
         !goal.power
             || facts.must_cycle
             || lacks_supply
-            || (pin_is_high && !facts.is_on(Signal::Vcc))
+            || (pin_is_high && facts.on_among(self.input_rails) != self.input_rails)
             || (self.cycles_for_mode && changes_mode)
     }
 
