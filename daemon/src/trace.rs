@@ -42,8 +42,9 @@ impl Trace {
         if last.is_some_and(|last| last.value == change.value) {
             return;
         }
+        // A change to or from no duty at all is an edge of the PWM, which windows count from.
         let is_same_fade = |old: &&TraceChange| {
-            old.signal == DUTY && change.at_us < old.at_us + DUTY_RESOLUTION_US
+            old.signal == DUTY && old.value > 0.0 && change.at_us < old.at_us + DUTY_RESOLUTION_US
         };
         if change.signal == DUTY
             && self.changes.iter().rev().take(2).filter(is_same_fade).count() == 2
@@ -83,6 +84,16 @@ mod tests {
 
     fn add(trace: &mut Trace, at_us: u64, signal: &str, value: f64) {
         trace.add(TraceEntry::Change(TraceChange { at_us, signal: signal.to_owned(), value }));
+    }
+
+    #[test]
+    fn a_fade_is_thinned_but_no_edge_of_the_pwm_is_lost() {
+        let mut trace = Trace::default();
+        for (at_us, duty) in (0..).zip([0.0, 50.0, 60.0, 70.0, 80.0, 0.0, 30.0, 40.0]) {
+            add(&mut trace, at_us, DUTY, duty);
+        }
+        let duties: Vec<f64> = trace.changes().map(|change| change.value).collect();
+        assert_eq!(duties, [0.0, 50.0, 0.0, 30.0, 40.0]);
     }
 
     #[test]

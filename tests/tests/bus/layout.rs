@@ -10,9 +10,6 @@ use std::path::Path;
 
 use paneld_tests::binaries;
 
-// TEMPORARY: these folders are still being cleared. What is found in them is only printed.
-const NOT_YET_CHECKED: [&str; 3] = ["daemon/", "panels/model/", "panels/formats/src/export/"];
-
 /// A path such as `super::svg::Lane`, or the place of a module within its crate.
 type Words = Vec<String>;
 
@@ -238,9 +235,7 @@ fn no_files_import_each_other_and_no_types_methods_are_spread() {
     let product = crates.iter().filter(|folder| **folder != "tests");
     let faults =
         product.flat_map(|folder| Crate::new(&sources(root, &format!("{folder}/src"))).faults());
-    let (excused, faults): (Vec<String>, Vec<String>) =
-        faults.partition(|fault| NOT_YET_CHECKED.iter().any(|folder| fault.contains(folder)));
-    println!("{}", excused.join("\n"));
+    let faults: Vec<String> = faults.collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 

@@ -336,11 +336,11 @@ fn a_lit_and_idle_engine_asks_for_no_wake_up() {
 #[test]
 fn a_uis_mode_is_judged_by_the_rows_that_the_option_pins_choose() {
     for (sync_mode, is_lit) in [("de", true), ("sync", false)] {
-        let mut bench = Bench::lit("at070tn92");
+        let mut bench = Bench::lit("claa320wa01");
         bench.order(option("sync-mode", sync_mode));
         bench.order(screen(crate::engine::Holding::Lease, "ui"));
         let own = bench.world.sim.video.unwrap();
-        // The sync and the back porch no longer add up to 46.
+        // Only in sync mode must the sync be 136 clocks long.
         assert!(bench.world.ui_sets(Some(Mode { hsync_start: own.hsync_start - 9, ..own })));
         bench.run_for(ms(1000));
         assert_eq!(bench.is_lit(), is_lit, "{sync_mode}");

@@ -68,6 +68,7 @@ impl Movers {
             let name = graph.name(signal);
             let cause = match (signal, mover) {
                 (Signal::Declared(_), Mover::Nobody) => format!("{name} is strapped"),
+                (Signal::Pwm, Mover::Nobody) => "the board cannot dim".to_owned(),
                 (_, Mover::WithBacklight) => {
                     "the backlight device moves PWM and BLON together".into()
                 }

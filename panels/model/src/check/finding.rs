@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::sequence::{Need, Signal};
+use crate::sequence::{Edge, Graph, Need, Signal};
 use crate::text::figure;
 use crate::{Grade, Limit, Panel, Span};
 
@@ -103,14 +103,13 @@ pub struct Finding {
     pub verdict: Verdict,
     /// The figure, in the limit's unit, and the limit. `None` for a rule of order.
     pub measured: Option<(f64, Limit)>,
+    is_assumed: bool,
 }
 
 impl Finding {
     /// A limit that is only assumed is broken.
     pub fn is_warning(&self) -> bool {
-        let assumed =
-            self.measured.as_ref().is_some_and(|(_, limit)| limit.grade == Grade::Assumed);
-        self.verdict != Verdict::Kept && assumed
+        self.verdict != Verdict::Kept && self.is_assumed
     }
 
     /// `ok`, `warning` or `breach`.
@@ -156,7 +155,14 @@ impl Findings<'_> {
             false => Verdict::BelowMinimum,
         };
         let (label, measured) = (rule.label(self.panel), Some((value, limit.clone())));
-        self.list.push(Finding { at, rule, label, verdict, measured });
+        self.list.push(Finding {
+            at,
+            rule,
+            label,
+            verdict,
+            measured,
+            is_assumed: limit.grade == Grade::Assumed,
+        });
     }
 
     pub fn forbid(&mut self, happened: bool, at: Duration, rule: Rule) {
@@ -168,9 +174,25 @@ impl Findings<'_> {
                 label,
                 verdict: Verdict::OutOfOrder,
                 measured: None,
+                is_assumed: is_only_assumed(&self.panel.graph, rule),
             });
         }
     }
+}
+
+/// Whether a rule of order follows only from windows that are assumed, so that a miss is a warning.
+fn is_only_assumed(graph: &Graph, rule: Rule) -> bool {
+    let (signals, on) = match rule {
+        // A signal into an unpowered input does harm, whatever the grade of a window there.
+        Rule::Needs(Signal::Pwm, Signal::Vbl) => return false,
+        Rule::Needs(load, Signal::Vcc) if !graph.is_rail(load) => return false,
+        Rule::Needs(load, supply) => ([supply, load], true),
+        Rule::OffBefore(first, second) => ([first, second], false),
+        _ => return false,
+    };
+    let edges = signals.map(|signal| Edge { signal, on });
+    let mut windows = graph.windows().iter().filter(|it| [it.from, it.to] == edges).peekable();
+    windows.peek().is_some() && windows.all(|window| window.limit.grade == Grade::Assumed)
 }
 
 /// From `from` to `to` in ms; negative if `to` came first.

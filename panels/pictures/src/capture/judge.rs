@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::channels::Binding;
 use super::coverage::Coverage;
-use super::order::{Order, comes_within, is_only_assumed, supplies_of};
+use super::order::{Order, comes_within, supplies_of};
 use super::reading::Reading;
 use super::report::{Entry, Report, Tally};
 use super::subject::Subject;
@@ -193,11 +193,7 @@ impl<'a> Judge<'a> {
     fn collect(&mut self) {
         for finding in self.checker.take_findings() {
             self.coverage.note_rule(finding.rule);
-            let mut entry =
-                Entry::new(&finding, self.origin_ms, self.is_too_close_to_call(&finding));
-            if is_only_assumed(&self.panel.graph, finding.rule) {
-                entry.outcome = "warning";
-            }
+            let entry = Entry::new(&finding, self.origin_ms, self.is_too_close_to_call(&finding));
             self.tally.add(finding.rule, entry);
         }
     }

@@ -1,8 +1,7 @@
 //! The order of a panel's signals, for edges that a capture cannot tell apart.
 
-use paneld_model::check::Rule;
+use paneld_model::Panel;
 use paneld_model::sequence::{Edge, Graph, Signal, SignalSet};
-use paneld_model::{Grade, Panel};
 
 /// The legal order of edges that share a time.
 pub(super) struct Order {
@@ -64,19 +63,4 @@ pub(super) fn supplies_of(graph: &Graph, load: Signal) -> SignalSet {
         }
     }
     reached - SignalSet::of(load)
-}
-
-/// Whether a rule of order follows only from windows that are assumed, so that a miss is a warning.
-pub(super) fn is_only_assumed(graph: &Graph, rule: Rule) -> bool {
-    let (signals, on) = match rule {
-        // A signal into an unpowered input does harm, whatever the grade of a window there.
-        Rule::Needs(Signal::Pwm, Signal::Vbl) => return false,
-        Rule::Needs(load, Signal::Vcc) if !graph.is_rail(load) => return false,
-        Rule::Needs(load, supply) => ([supply, load], true),
-        Rule::OffBefore(first, second) => ([first, second], false),
-        _ => return false,
-    };
-    let edges = signals.map(|signal| Edge { signal, on });
-    let mut windows = graph.windows().iter().filter(|it| [it.from, it.to] == edges).peekable();
-    windows.peek().is_some() && windows.all(|window| window.limit.grade == Grade::Assumed)
 }
