@@ -84,6 +84,10 @@ fn a_v_by_one_panel_with_a_control_pin_is_one_file_of_a_user() {
     let panel = Panel::parse(Source::new("boe", include_str!("fixtures/hv550qu2.toml"))).unwrap();
     assert_eq!(typical(&panel).to_string(), "3840x2160@60 (594000 kHz, total 4400x2250)");
     assert_windows(&panel, "VCC+>ENABLE+ at least 20, VIDEO->ENABLE- at least 10");
-    let board = board_for(&panel, "ENABLE = { line = 'c', active_low = true }").unwrap();
+    let board = board_for(
+        &panel,
+        "ENABLE = { line = 'c', active_low = true }\n[backlight]\npwm = { chip = 'p' }",
+    )
+    .unwrap();
     assert_eq!((board.lvds_mapping(), lines(&board.warnings).as_str()), (None, ""));
 }

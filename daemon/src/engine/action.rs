@@ -50,6 +50,7 @@ impl Action {
 
 struct Retry {
     action: Action,
+    failing_since: Duration,
     pause: Duration,
     at: Duration,
 }
@@ -73,17 +74,26 @@ impl Retries {
         if failed {
             let pause =
                 earlier.as_ref().map_or(FIRST_RETRY, |it| (it.pause * 3).min(SLOWEST_RETRY));
-            self.0.push(Retry { action, pause, at: now + pause });
+            let failing_since = earlier.map_or(now, |it| it.failing_since);
+            self.0.push(Retry { action, failing_since, pause, at: now + pause });
         }
         is_news
     }
 
-    /// The signals whose last try at going off has failed.
-    pub fn refusing_to_fall(&self) -> SignalSet {
+    /// For how long this very action has been failing.
+    pub fn has_failed_for(&self, action: Action, now: Duration) -> Duration {
+        self.0
+            .iter()
+            .find(|it| it.action == action)
+            .map_or(Duration::ZERO, |it| now - it.failing_since)
+    }
+
+    /// The signals whose last try at going on, or off, has failed.
+    pub fn refusing(&self, on: bool) -> SignalSet {
         self.0
             .iter()
             .filter_map(|it| it.action.moves())
-            .filter(|(_, on)| !on)
+            .filter(|it| it.1 == on)
             .map(|it| it.0)
             .collect()
     }

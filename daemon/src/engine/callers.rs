@@ -76,7 +76,8 @@ fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Resu
             return fault.map(Err);
         }
         Topic::Brightness => return (!core.dimming.is_fading(view!(core, now))).then_some(Ok(())),
-        Topic::Light(false) => !core.is_on(Signal::Backlight),
+        // `power on` asks for the light too, and so overrules this.
+        Topic::Light(false) => !core.is_on(Signal::Backlight) || core.wanted.light,
         Topic::Power(false) | Topic::Awake(false) => sequencer.is_down(),
         Topic::Power(true) | Topic::Light(true)
             if core.wanted.power && core.refuse_if_barred(now).is_err() =>

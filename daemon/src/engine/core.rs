@@ -98,7 +98,8 @@ impl Core {
         goal.video_is_foreign = !self.screen.is_master();
         goal.is_unprepared = !self.is_prepared() || must_quiet_dimmer;
         goal.is_urgent = self.is_unwinding() || !self.supply.is_good();
-        goal.stuck_on = self.retries.refusing_to_fall();
+        (goal.stuck_on, goal.stuck_off) =
+            (self.retries.refusing(false), self.retries.refusing(true));
         goal
     }
 

@@ -60,6 +60,10 @@ pub fn probe(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
 fn on_video_seen(core: &mut Core, asked: Mode, is_starting: bool, now: Duration) {
     let mode = core.driver.really_sends(asked);
     let is_new = !core.is_on(Signal::Video) || core.running().mode != mode;
+    // The signal began some time after it was last known to be off.
+    let known_off_at =
+        core.sequencer.facts().level(Signal::Video).off_at.max(core.video.last_probe_at());
+    let began = if core.is_on(Signal::Video) { now } else { known_off_at.min(now) };
     if is_new {
         // Two modesets can pass before one look, so a new mode is a loss in itself.
         on_video_lost(core, now);
@@ -69,7 +73,7 @@ fn on_video_seen(core: &mut Core, asked: Mode, is_starting: bool, now: Duration)
         core.video.expect_signal(now);
         core.clock.forget_signal();
     }
-    core.recorder.video_running([now; 2], mode.refresh_hz());
+    core.recorder.video_running([began, now], mode.refresh_hz());
     if is_new || is_starting || core.video.was_starting() {
         core.sequencer.note_video_running(mode, now);
     }

@@ -23,11 +23,13 @@ use super::request::{Client, Reply, Request};
 use super::serve::serve;
 use super::take_over::{Past, take_over};
 use super::{display, modes, status};
-use crate::hardware::{Devices, Event};
+use crate::hardware::{self, Devices, Event};
 use crate::saved::{Rest, Saved};
 
 /// While a powered panel has no video a maximum may be running, and slow requests wait this long.
 const LONGEST_HOLD_BACK: Duration = Duration::from_millis(250);
+/// How long a stop waits for a dimmer that refuses to stop its PWM.
+const PATIENCE_WITH_DIMMER: Duration = Duration::from_secs(10);
 const STOP_PWM: Step = Step::Set(Signal::Pwm, false);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,8 +43,8 @@ pub struct Engine {
     core: Core,
     inbox: VecDeque<(Request, Reply)>,
     callers: Callers,
-    /// The levels that the inputs had at the start, until the first step takes them in.
-    first_inputs: Vec<Event>,
+    /// The inputs whose levels this engine has yet to read. After that, their edges are enough.
+    unread_inputs: Vec<Signal>,
     /// The time of the last step.
     stepped_at: Duration,
 }
@@ -56,9 +58,10 @@ impl Engine {
         store: MemoryStore,
         devices: &mut dyn Devices,
     ) -> Result<Self, NoMode> {
-        let (core, first_inputs) = take_over(board, saved, past, store, devices)?;
+        let unread_inputs = hardware::inputs(&board);
+        let core = take_over(board, saved, past, store, devices)?;
         let (inbox, callers) = Default::default();
-        Ok(Self { core, inbox, callers, first_inputs, stepped_at: devices.now() })
+        Ok(Self { core, inbox, callers, unread_inputs, stepped_at: devices.now() })
     }
 
     pub fn submit(&mut self, request: Request, reply: Reply) {
@@ -77,6 +80,7 @@ impl Engine {
         {
             serve(&mut self.core, &mut self.callers, request, reply, devices);
         }
+        self.read_unread_inputs(devices);
         let now = devices.now();
         self.stepped_at = now;
         let deadlines = self.watch_deadlines(now);
@@ -118,14 +122,9 @@ impl Engine {
     }
 
     fn take_in_events(&mut self, devices: &mut dyn Devices) {
-        let (core, mut events) = (&mut self.core, devices.take_events());
-        // The inputs' edges may have been queued since before this engine, or have come after its look.
-        for first in self.first_inputs.drain(..) {
-            let is_later = |event: &Event| event.input_time() > first.input_time();
-            events.insert(events.iter().position(is_later).unwrap_or(events.len()), first);
-        }
+        let (core, events) = (&mut self.core, devices.take_events());
         core.lamps.count_time(view!(core, devices.now()));
-        let has_inputs = events.iter().any(|event| event.input_time().is_some());
+        let has_inputs = events.iter().any(|event| matches!(event, Event::Input { .. }));
         for event in events {
             match event {
                 Event::Input { signal, high, at } => on_input(core, signal, high, at),
@@ -142,6 +141,23 @@ impl Engine {
         // An edge can be read only once, so a crash must not lose it.
         if has_inputs {
             core.remember(devices.now());
+        }
+    }
+
+    /// It comes after the edges that were queued before this engine, since those have the true times.
+    /// An input that cannot be read is a fault, and is read again when that has been cleared.
+    fn read_unread_inputs(&mut self, devices: &mut dyn Devices) {
+        let core = &mut self.core;
+        while core.alarms.fault().is_none()
+            && let Some(&signal) = self.unread_inputs.last()
+        {
+            match devices.read_level(signal) {
+                Ok(high) => {
+                    on_input(core, signal, high.unwrap_or_default(), devices.now());
+                    self.unread_inputs.pop();
+                }
+                Err(error) => core.alarms.raise(FaultKind::GpioFailed, format!("{error:#}")),
+            }
         }
     }
 
@@ -168,7 +184,9 @@ impl Engine {
     /// A PWM that will not stop keeps its rails up. But a process that ends drops every line at
     /// once, so then it is better to go down in order without it. The record reports that.
     fn give_up_on_dimmer(&mut self, now: Duration) {
-        if self.core.is_stopping && self.core.obstacles().any(|it| it == Action::Step(STOP_PWM)) {
+        let is_hopeless =
+            self.core.retries.has_failed_for(Action::Step(STOP_PWM), now) >= PATIENCE_WITH_DIMMER;
+        if self.core.is_stopping && self.core.is_on(Signal::Pwm) && is_hopeless {
             self.core.recorder.level([now; 2], Signal::Pwm, true);
             self.core.note_step(STOP_PWM, now);
         }

@@ -53,8 +53,8 @@ pub fn perform(core: &mut Core, action: Action, devices: &mut dyn Devices) {
 /// switched off in its turn and nothing that it needs goes first.
 fn take_step(core: &mut Core, step: Step, devices: &mut dyn Devices) -> Result<()> {
     let (signal, on) = step.moves();
-    if !on && !core.is_on(Signal::Video) && core.sequencer.is_held_by_video(signal) {
-        // A UI may have started the video since we last looked, and it must not lose a supply.
+    if relies_on_video_being_off(core, step) {
+        // A UI may have started the video since we last looked, and a stopped CRTC sends no event.
         let view = view!(core, devices.now());
         if core.screen.is_shared() || core.video.next_probe(core.screen.is_master(), view).is_some()
         {
@@ -63,7 +63,13 @@ fn take_step(core: &mut Core, step: Step, devices: &mut dyn Devices) -> Result<(
         if core.is_on(Signal::Video) {
             return Ok(());
         }
-        display::lock_out_lessee(core, devices)?;
+        if !on && core.sequencer.is_held_by_video(signal) {
+            display::lock_out_lessee(core, devices)?;
+        }
+    }
+    if let Step::Show(_) = step {
+        // A modeset leaves no other trace if the mode stays, so the next process must learn of it here.
+        core.recorder.level([devices.now(); 2], Signal::Video, false);
     }
     core.remember(devices.now());
     let began = devices.now();
@@ -83,10 +89,20 @@ fn take_step(core: &mut Core, step: Step, devices: &mut dyn Devices) -> Result<(
     result.map(drop)
 }
 
+/// A running video must not lose a supply. And after a UI has stopped it, it must not get a modeset
+/// straight after the light went out, or have windows open unseen. The light itself never waits.
+fn relies_on_video_being_off(core: &Core, step: Step) -> bool {
+    let ((signal, on), sequencer) = (step.moves(), &core.sequencer);
+    let [vcc, video] = [Signal::Vcc, Signal::Video].map(|signal| sequencer.facts().level(signal));
+    let is_timed_with_video =
+        !matches!(signal, Signal::Pin(_)) && !sequencer.goes_with_light(signal);
+    let has_run = vcc.on && video.off_at > vcc.on_at;
+    !video.on && ((!on && sequencer.is_held_by_video(signal)) || (has_run && is_timed_with_video))
+}
+
 /// Returns a time by which the link had surely started. A commit may return a frame after that.
 fn show(core: &mut Core, scanout: Scanout, devices: &mut dyn Devices) -> Result<Duration> {
     let began = devices.now();
-    core.recorder.level([began; 2], Signal::Video, false);
     let running_since =
         devices.show(Scanout { mode: core.driver.request_for(scanout.mode), ..scanout })?;
     core.recorder.video_running([began, running_since], scanout.mode.refresh_hz());

@@ -18,7 +18,7 @@ use super::recorder::{Record, Recorder};
 use super::request::Holding;
 use super::wanted::Wanted;
 use super::{display, modes};
-use crate::hardware::{self, Caution, Devices, Event, Video};
+use crate::hardware::{self, Caution, Devices, Video};
 use crate::saved::{Rest, Saved};
 
 /// What is known of the time before this engine.
@@ -59,7 +59,6 @@ impl Found {
     }
 }
 
-/// Also returns the inputs' present levels, as events that come after any that are still queued.
 /// Fails only if the board has no default mode, which reading the board file rules out.
 pub fn take_over(
     board: Rc<Board>,
@@ -67,7 +66,7 @@ pub fn take_over(
     past: Past,
     store: MemoryStore,
     devices: &mut dyn Devices,
-) -> Result<(Core, Vec<Event>), NoMode> {
+) -> Result<Core, NoMode> {
     let now = devices.now();
     let mut notices = Vec::new();
     let (mut memory, rest, is_wish_lost) = match past {
@@ -111,8 +110,7 @@ pub fn take_over(
     }
     core.has_been_powered = is_remembered || found.is_surely_on(Signal::Vcc);
     secure_video(&mut core, &found, devices);
-    let inputs = read_inputs(&mut core, is_remembered, devices);
-    Ok((core, inputs))
+    Ok(core)
 }
 
 fn wanted_at_boot(saved: &Saved) -> Wanted {
@@ -196,9 +194,9 @@ fn look(core: &mut Core, devices: &mut dyn Devices) -> Found {
         levels.push((signal, level.unwrap_or(true)));
     }
     // A duty of 0 is a brightness like any other on some inputs, and no reason to put the lamps out.
-    if levels.contains(&(Signal::Backlight, true))
-        && core.sequencer.needs(Signal::Backlight, Signal::Pwm)
-    {
+    let is_guessed = unread.iter().chain(&untrusted).any(|signal| *signal == Signal::Backlight);
+    let is_lit = levels.contains(&(Signal::Backlight, true)) && !is_guessed;
+    if is_lit && core.sequencer.needs(Signal::Backlight, Signal::Pwm) {
         levels.iter_mut().filter(|(signal, _)| *signal == Signal::Pwm).for_each(|pwm| pwm.1 = true);
     }
     let video = match devices.watch_video() {
@@ -271,9 +269,12 @@ fn resume(core: &mut Core, found: &Found, record: &Record, gap @ [began, now]: [
     resume_inputs(core, now);
 
     let has_new_mode = found.video.is_some_and(|mode| mode != core.running().mode);
+    let was_in_modeset =
+        record.levels.iter().any(|it| (it.0, it.1) == (Signal::Video, Some(false)));
     for &(signal, on) in found.levels.iter().filter(|(signal, _)| !found.untrusted.contains(signal))
     {
-        let is_changed = core.is_on(signal) != on || (signal == Signal::Video && has_new_mode);
+        let is_changed = core.is_on(signal) != on
+            || (signal == Signal::Video && on && (has_new_mode || was_in_modeset));
         if found.unread.contains(&signal) {
             [true, false].into_iter().for_each(|level| core.recorder.doubt(began, signal, level));
         } else if signal == Signal::Video && on && core.is_on(signal) && has_new_mode {
@@ -336,21 +337,4 @@ fn secure_video(core: &mut Core, found: &Found, devices: &mut dyn Devices) {
     if !core.screen.is_held_by(Holding::Lease) {
         display::end_lease(core, devices);
     }
-}
-
-fn read_inputs(core: &mut Core, is_remembered: bool, devices: &mut dyn Devices) -> Vec<Event> {
-    let mut events = Vec::new();
-    for signal in hardware::inputs(&core.board) {
-        let at = devices.now();
-        match devices.read_level(signal).map(Option::unwrap_or_default) {
-            Ok(high) => {
-                if !is_remembered {
-                    core.recorder.assume(signal, high, None, at);
-                }
-                events.push(Event::Input { signal, high, at });
-            }
-            Err(error) => core.alarms.raise(FaultKind::GpioFailed, format!("{error:#}")),
-        }
-    }
-    events
 }

@@ -72,13 +72,6 @@ pub enum Event {
     DisplayBroken(String),
 }
 
-impl Event {
-    /// The kernel's time of an input's edge.
-    pub fn input_time(&self) -> Option<Duration> {
-        if let Self::Input { at, .. } = self { Some(*at) } else { None }
-    }
-}
-
 /// Levels are the panel's, whatever inverts them on the way.
 pub trait Devices {
     /// CLOCK_MONOTONIC, or a virtual clock.

@@ -72,6 +72,10 @@ impl VideoWatch {
         self.probe = Probe::AtOnce;
     }
 
+    pub fn last_probe_at(&self) -> Duration {
+        self.last_probe_at
+    }
+
     pub fn was_starting(&self) -> bool {
         matches!(self.probe, Probe::WhileStarting(_))
     }

@@ -149,10 +149,8 @@ impl Bench {
 
     pub fn assert_all_answered(&self) {
         let waiting = self.asked.iter().filter(|(_, answers)| answers.is_empty());
-        assert_eq!(
-            waiting.map(|(request, _)| request).collect::<Vec<_>>(),
-            [&Request::ClearFault; 0]
-        );
+        let waiting: Vec<&Request> = waiting.map(|(request, _)| request).collect();
+        assert!(waiting.is_empty(), "no answer to {waiting:?} in {:?}", self.status());
     }
 
     /// Runs until the request is answered.

@@ -231,7 +231,9 @@ fn a_stop_goes_on_in_order_without_a_dead_dimmer_and_says_so() {
     let mut bench = with_dead_dimmer(Bench::lit("v236h2-l01"));
     bench.engine.stop();
     assert!(!bench.engine.is_stuck());
-    bench.run_for(ms(1000));
+    bench.run_for(ms(4000));
+    assert!(bench.world.level(Vcc));
+    bench.run_for(ms(3000));
     assert!(bench.engine.has_stopped(bench.now()));
     assert_eq!(bench.take_edges(), "BLON- VIDEO- VCC-");
     assert!(bench.has_alarm("out of order: no PWM without VCC"));

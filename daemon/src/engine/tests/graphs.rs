@@ -177,3 +177,13 @@ fn the_judge_names_any_span_that_a_broken_sequencer_gets_wrong() {
         assert_eq!(labels, [label]);
     }
 }
+
+#[test]
+fn a_backlight_off_that_power_on_overrules_half_way_is_still_answered() {
+    let spans = ["BLON on, PWM on, min = 0", "PWM off, BLON off, min = 50"];
+    let mut bench = Bench::lit_on(made_up(USUAL_ROWS, &spans));
+    bench.tell(Request::Backlight(false));
+    bench.run_for(ms(10));
+    bench.order(Request::Power(true));
+    bench.assert_all_answered();
+}

@@ -1,13 +1,14 @@
 //! Random requests, timings, UIs, heat, reloads, device faults and crashes, on the built-in panels
 //! and on made-up sequences. `PANELD_RUNS` sets how many runs, and `PANELD_SEED` which.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_model::check::Signal;
 use paneld_model::{Board, Mode};
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use super::bench::*;
@@ -196,44 +197,85 @@ fn run_scenarios(cases: u32, seed: u64) {
     }
 }
 
-fn run_batch(runner: &mut TestRunner, boards: [&[Rc<Board>]; 2]) {
+#[derive(Clone, Debug)]
+struct Scenario {
+    is_made_up: bool,
+    board: Index,
+    call_time_us: u64,
+    is_awkward: bool,
+    happenings: Vec<(Duration, Happening)>,
+    mishaps: Vec<(usize, Mishap)>,
+}
+
+fn scenario() -> impl Strategy<Value = Scenario> {
     let happenings = proptest::collection::vec((pause(), happening()), 0..40);
     let mishaps = proptest::collection::vec((0..120_usize, mishap()), 0..4);
-    let board = prop_oneof![(Just(0), 0..boards[0].len()), (Just(1), 0..boards[1].len())];
-    let scenario = (board, 1..400_u64, proptest::bool::weighted(0.25), happenings, mishaps);
+    let world = (any::<(bool, Index)>(), 1..400_u64, proptest::bool::weighted(0.25));
+    (world, happenings, mishaps).prop_map(
+        |(((is_made_up, board), call_time_us, is_awkward), happenings, mishaps)| Scenario {
+            is_made_up,
+            board,
+            call_time_us,
+            is_awkward,
+            happenings,
+            mishaps,
+        },
+    )
+}
 
-    let outcome =
-        runner.run(&scenario, |((kind, index), call_time_us, is_awkward, happenings, mishaps)| {
-            let board = &boards[kind][index];
-            let mut is_troubled = !mishaps.is_empty();
-            let mut world = Bench::world(board);
-            (world.call_time, world.mishaps) = (Duration::from_micros(call_time_us), mishaps);
-            world.habits = habits(is_awkward);
-            let mut bench = Bench::start_in(world, board.clone(), &Saved::default());
-            for (pause, happening) in happenings {
-                bench.run_for(pause);
-                is_troubled |= let_happen(&mut bench, happening);
-            }
-            bench.assert_recovers();
-            bench.assert_safe_and_honest();
-            // A made-up maximum may be too tight for a slow driver, or for a change of mind half-way.
-            if !is_troubled && kind == 0 {
-                bench.assert_legal();
-            }
-            Ok(())
+impl Scenario {
+    fn set_up(&self, boards: [&[Rc<Board>]; 2]) -> Bench {
+        let board = self.board.get(boards[usize::from(self.is_made_up)]);
+        let mut world = Bench::world(board);
+        world.call_time = Duration::from_micros(self.call_time_us);
+        (world.mishaps, world.habits) = (self.mishaps.clone(), habits(self.is_awkward));
+        Bench::start_in(world, board.clone(), &Saved::default())
+    }
+
+    fn play(&self, bench: &mut Bench) {
+        let mut is_troubled = !self.mishaps.is_empty();
+        for (pause, happening) in &self.happenings {
+            bench.run_for(*pause);
+            is_troubled |= let_happen(bench, happening.clone());
+        }
+        bench.assert_recovers();
+        bench.assert_safe_and_honest();
+        // A made-up maximum may be too tight for a slow driver, or for a change of mind half-way.
+        if !is_troubled && !self.is_made_up {
+            bench.assert_legal();
+        }
+    }
+}
+
+fn run_batch(runner: &mut TestRunner, boards: [&[Rc<Board>]; 2]) {
+    let outcome = runner.run(&scenario(), |scenario| {
+        scenario.play(&mut scenario.set_up(boards));
+        Ok(())
+    });
+    if let Err(TestError::Fail(reason, scenario)) = &outcome {
+        let mut bench = scenario.set_up(boards);
+        let _ = catch_unwind(AssertUnwindSafe(|| scenario.play(&mut bench)));
+        let (board, edges) = (&bench.world.board, &bench.world.edges);
+        let windows = board
+            .panel
+            .graph
+            .windows()
+            .iter()
+            .map(|it| format!("{}: {}", it.label, it.limit.range()));
+        let edges = edges.iter().take(100).map(|(at, signal, on)| {
+            format!(
+                "{:.4} {}{}",
+                at.as_secs_f64(),
+                signal.name(&board.panel),
+                if *on { '+' } else { '-' }
+            )
         });
-    if let Err(TestError::Fail(reason, scenario @ ((kind, index), ..))) = &outcome {
-        let board = &boards[*kind][*index];
-        let sequence = board.panel.source.text.split("[sequence]").last().filter(|_| *kind == 1);
-        let sequence = sequence.map(|text| {
-            text.replace("\n[[sequence.span]]\nfrom = ", "\n")
-                .replace("\nto = ", " ")
-                .replace("\nms = ", " ")
-        });
+        let (windows, edges) =
+            (windows.collect::<Vec<_>>().join("; "), edges.collect::<Vec<_>>().join(", "));
         panic!(
-            "{reason}\n{scenario:?}\n{}\n{}",
-            sequence.as_ref().unwrap_or(&board.panel.id),
-            board.source.text
+            "{reason}\n{scenario:?}\n{}: {windows}\n{}\n{edges}",
+            board.panel.id,
+            board.source.text.replace('\n', " ")
         );
     }
     outcome.unwrap();

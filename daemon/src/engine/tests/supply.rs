@@ -164,3 +164,15 @@ fn the_hysteresis_outlasts_a_crash_and_both_kinds_of_reload() {
         assert_eq!(at(&mut bench, Ok(47.0)), ("on".to_owned(), 100.0, String::new()));
     }
 }
+
+#[test]
+fn a_power_good_that_could_not_be_read_is_not_taken_for_good_once_the_fault_is_cleared() {
+    let mut bench = Bench::start(board("v236h2-l01", &["POWER_GOOD"], &[]));
+    bench.world.sim.levels.insert(PowerGood, false);
+    bench.world.mishaps = vec![(bench.world.calls, super::world::Mishap::Fail)];
+    bench.run_for(ms(10));
+    assert_eq!(bench.status().fault, "gpio-failed");
+    bench.order(Request::ClearFault);
+    bench.run_for(ms(3000));
+    assert!(bench.is_all_off() && bench.has_alarm("supply-low"));
+}

@@ -49,6 +49,8 @@ pub struct Goal {
     pub is_urgent: bool,
     /// The signals that refuse to go off. No maximum is opened that only their fall could close.
     pub stuck_on: SignalSet,
+    /// The signals whose rise has failed. They count as on, but nothing is raised on top of them.
+    pub stuck_off: SignalSet,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

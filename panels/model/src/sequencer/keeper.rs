@@ -113,12 +113,13 @@ impl Sequencer {
         self.facts.levels[Signal::Video] = Level { on: false, on_at: at, off_at: at };
         let loads = self.facts.on_among(self.rules.video_and_loads);
         self.facts.must_lower = self.facts.must_lower | loads;
+        self.facts.must_cycle &= self.is_powered();
     }
 
-    /// Someone else has started the video, or it has turned out to start only now.
+    /// Someone else has started the video, perhaps more than once, or it has turned out to start only now.
     pub fn note_video_running(&mut self, mode: Mode, at: Duration) {
-        let video = &mut self.facts.levels[Signal::Video];
-        (video.on, video.on_at, self.facts.scanout.mode) = (true, at, mode);
+        self.facts.levels[Signal::Video] = Level { on: true, on_at: at, off_at: at };
+        self.facts.scanout.mode = mode;
         self.facts.picture_since = self.facts.picture_since.max(at);
     }
 
@@ -171,12 +172,17 @@ impl Sequencer {
         self.rules.links.with_supplies(SignalSet::of(load)).contains(supply)
     }
 
+    /// Whether `backlight off` takes it down.
+    pub fn goes_with_light(&self, signal: Signal) -> bool {
+        self.rules.links.light.contains(signal)
+    }
+
     /// Whether `signal` would have to stay on if the video had just started.
     pub fn is_held_by_video(&self, signal: Signal) -> bool {
         let is_timed = |link: &Link| link.from == Signal::Video && link.to == signal;
-        signal != Signal::Video
-            && (self.needs(Signal::Video, signal)
-                || self.rules.links.on_to_off.iter().any(is_timed))
+        let links = &self.rules.links;
+        let goes_off_after_video = links.with_loads(SignalSet::of(signal)).contains(Signal::Video);
+        signal != Signal::Video && (goes_off_after_video || links.on_to_off.iter().any(is_timed))
     }
 
     /// When a rail that is on has risen, going by its rise time.

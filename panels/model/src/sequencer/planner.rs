@@ -57,7 +57,8 @@ impl Planner<'_> {
         if self.goal.video_is_foreign && facts.is_on(Video) {
             // Video that we cannot stop must at least run into a powered panel.
             let supplies = self.rules.links.with_supplies(SignalSet::of(Video));
-            let rises = self.rises(supplies - facts.on_among(all), &Moves::default());
+            let missing = supplies - (facts.on_among(all) - self.goal.stuck_off);
+            let rises = self.rises(missing, &Moves::default());
             let mut plan = self.due_falls(&self.falls(all - supplies));
             plan.extend(self.due_rises(&rises, SignalSet::default()));
             return plan;
@@ -148,7 +149,11 @@ impl Planner<'_> {
         moves.pending.iter().for_each(|signal| moves.at[signal] = self.now);
         let after_falls = links.down.iter().filter(|link| !levels[link.from].on);
         let after_falls = after_falls.map(|link| (link, levels[link.from].off_at));
-        let after_rises = links.on_to_off.iter().map(|link| (link, levels[link.from].on_at));
+        let after_rises = links.on_to_off.iter().map(|link| {
+            // A rail that never came up must still be able to go down.
+            let rose_at = Some(self.counts_from(link)).filter(|at| *at != NEVER);
+            (link, rose_at.unwrap_or(levels[link.from].on_at))
+        });
         for (link, edge_at) in after_falls.chain(after_rises) {
             moves.at[link.to] = moves.at[link.to].max(edge_at + link.least);
         }

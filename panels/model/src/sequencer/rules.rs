@@ -35,9 +35,12 @@ impl Rules {
         let (links, video) = (board.movers.constraints.clone(), SignalSet::of(Signal::Video));
         let video_and_loads = links.with_loads(video);
         let loads = (video_and_loads - video) & links.power;
-        // A load with a maximum to its supply's fall cannot sit out a mode change.
+        // A load with a maximum to its supply's fall cannot sit out a mode change. Nor can one that
+        // only goes off before the video, since the video may have to wait for its return.
         let hurried = links.down.iter().filter(|link| link.most.is_some()).map(|link| link.from);
-        let hurried_loads = loads & hurried.collect();
+        let comes_without_video =
+            |load: &Signal| !links.with_supplies(SignalSet::of(*load)).contains(Signal::Video);
+        let tied_loads = loads & hurried.chain(loads.iter().filter(comes_without_video)).collect();
         // A modeset stops the video for a time that nobody controls.
         let needs_long_gap = links.off_to_on.iter().any(|link| {
             link.from == Signal::Video && link.to == Signal::Video && !link.least.is_zero()
@@ -52,10 +55,10 @@ impl Rules {
             rails,
             input_rails: links.with_supplies(video) & rails,
             video_and_loads,
-            starts_power_down: (links.power - loads) | hurried_loads,
+            starts_power_down: (links.power - loads) | tied_loads,
             cycles_for_mode: board.display.power_cycle_on_mode_change
                 || needs_long_gap
-                || !hurried_loads.is_empty(),
+                || !tied_loads.is_empty(),
             picture_to_light: links.least_between(Signal::Video, Signal::Backlight, true),
             dark_to_picture: links.least_between(Signal::Backlight, Signal::Video, false),
             pins: pins.collect(),
