@@ -13,6 +13,7 @@ struct Table {
     vtotal: (f64, f64),
     line_khz: (f64, f64),
     frame_hz: &'static [(f64, f64)],
+    mappings: &'static [&'static str],
 }
 
 fn table(panel: &str) -> Table {
@@ -27,13 +28,19 @@ fn table(panel: &str) -> Table {
             (43.2, 53.3),
             &[(49.95, 50.05), (54.6, 67.5)],
         ),
+        "n156hge-lg1" => ((72.46, 80.08), (1010.0, 1391.0), (1087.0, 1427.0), ANY, &[ANY]),
         "v236h2-l01" => ((58.54, 98.0), (1050.0, 1150.0), (1115.0, 1136.0), ANY, &[(50.0, 75.0)]),
         "v320b1-l01" => {
             ((60.0, 88.0), (1436.0, 1936.0), (778.0, 888.0), ANY, &[(47.0, 53.0), (57.0, 63.0)])
         }
         other => panic!("no board here carries {other}"),
     };
-    Table { pixels, links, clock_mhz, htotal, vtotal, line_khz, frame_hz }
+    let mappings: &[_] = match panel {
+        "claa320wa01" | "v320b1-l01" => &["vesa-24", "jeida-24"],
+        "n156hge-lg1" => &["jeida-18"],
+        _ => &["vesa-24"],
+    };
+    Table { pixels, links, clock_mhz, htotal, vtotal, line_khz, frame_hz, mappings }
 }
 
 pub fn broken_row(panel: &str, signal: &Signal, padding: f64) -> Option<&'static str> {
@@ -50,10 +57,7 @@ pub fn broken_row(panel: &str, signal: &Signal, padding: f64) -> Option<&'static
         ("vtotal", within(signal.vtotal, table.vtotal)),
         ("line rate", within(signal.pixel_hz / signal.htotal / 1e3, table.line_khz)),
         ("frame rate", table.frame_hz.iter().any(|band| within(signal.refresh_hz(), *band))),
-        (
-            "mapping",
-            signal.mapping == "vesa-24" || (signal.mapping == "jeida-24" && table.links == 1.0),
-        ),
+        ("mapping", table.mappings.contains(&signal.mapping.as_str())),
     ];
     rows.into_iter().find(|(_, holds)| !holds).map(|(row, _)| row)
 }
@@ -73,6 +77,7 @@ pub fn allows_pwm(panel: &str, hz: f64, duty_percent: f64) -> bool {
     match panel {
         "v320b1-l01" => (150.0..=170.0).contains(&hz) && duty_percent >= 20.0,
         "claa320wa01" => true,
+        "n156hge-lg1" => (190.0..=2000.0).contains(&hz) && duty_percent >= 10.0,
         _ => duty_percent >= 20.0,
     }
 }

@@ -244,14 +244,19 @@ fn late_devices_and_a_splash_are_waited_for_and_a_used_pwm_is_taken_as_it_is() {
 }
 
 #[test]
-fn a_pwm_that_vanishes_is_a_named_fault_and_an_ordered_power_down() {
+fn a_pwm_that_vanishes_is_a_named_fault_and_keeps_its_rail_until_it_is_stopped() {
     rig::run(Init::Bare, |rig| {
         let daemon = rig.light("v236h2-l01", &[]);
         sh("echo 0 >/sys/class/pwm/pwmchip0/unexport");
         assert_has(&rig.desk.refusal("set-brightness 10"), "dimmer-failed");
-        rig.wait_for_pin("VCC", false);
+        rig.wait_for_pin("BLON", false);
         assert_eq!(rig.desk.status()["fault"], "dimmer-failed");
+
+        // For all that the daemon knows the PWM still runs, and would feed an unpowered panel.
+        sleep_ms(1500);
+        assert_eq!(rig.analyser.read().since(0.0), "VCC+ VIDEO+ BLON+ BLON-");
         sh("echo 0 >/sys/class/pwm/pwmchip0/export");
+        rig.wait_for_pin("VCC", false);
         rig.desk.ctl("clear-fault");
         assert!(rig.is_high("BLON"));
         daemon.stop();

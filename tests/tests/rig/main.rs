@@ -8,6 +8,7 @@ mod on_the_rig {
     mod bench_tools;
     mod bring_up;
     mod emulator;
+    mod further_signals;
     mod installed;
     mod lamps;
     mod service;

@@ -89,3 +89,28 @@ fn doctor_names_a_backlight_that_the_kernel_lights_and_a_frequency_outside_the_d
         "warning device-tree: the kernel lights /lamps as soon as the video starts",
     );
 }
+
+#[test]
+fn leds_get_their_supply_then_the_pwm_then_their_enable_and_lose_them_in_reverse() {
+    let panel = "n156hge-lg1";
+    let tree = r#"&gpio { gpio-line-names = "PANEL_VCC", "PANEL_BLON", "PANEL_VBL"; };
+        / { leds { compatible = "pwm-backlight"; pwms = <&pwm 0 5000000 0>; default-brightness-level = <0>;
+            brightness-levels = <0 100>; num-interpolated-steps = <100>; }; };"#;
+    let mut guest = Setup { tree, ..Setup::new(soc::IMX8MP_DUAL, panel) }.boot();
+    guest.write_board(&[
+        ("pins", "VBL = 'PANEL_VBL'"),
+        ("power", "vbl_rise_ms = 5\nvbl_fall_ms = 10"),
+        ("backlight", "# pwm\ndevice = 'leds'"),
+    ]);
+    guest.light();
+    guest.sh("panelctl set-brightness 0 && panelctl set-mode 57 && panelctl backlight off && sleep 1 && panelctl backlight on");
+    assert_eq!(alarms(&guest.stop()), [""; 0]);
+    let record = guest.record();
+    record.assert_legal(panel);
+    let (on, off) = ("VBL+ PWM+ BLON+", "BLON- PWM- VBL-");
+    assert_eq!(
+        record.trace(true, true).with_dimming().since(0.0),
+        format!("VCC+ VIDEO+ {on} {off} VIDEO- VIDEO+ {on} {off} {on} {off} VIDEO- VCC-")
+    );
+    assert_eq!(record.pins.pwm_at(record.pins.last("BLON-")), (200.0, 10.0));
+}
