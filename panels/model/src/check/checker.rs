@@ -95,7 +95,7 @@ impl Checker {
             self.windows.note_power_good(graph, tracks, at);
         } else if tracks.is(Signal::PowerGood, false)
             && tracks.is(Signal::Vcc, true)
-            && (moved == Signal::Vcc || self.windows.is_still_rising(tracks, Signal::Vcc, at))
+            && (moved == Signal::Vcc || self.windows.is_vcc_surely_rising(tracks, at))
         {
             self.windows.await_power_good(graph);
         }

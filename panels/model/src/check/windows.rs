@@ -31,6 +31,8 @@ pub(super) struct Windows {
     /// VCC is on, and POWER_GOOD has yet to say that it is up.
     awaits_power_good: bool,
     power_good_at: Duration,
+    /// The start of the last call that switched VCC on.
+    vcc_call_began: Option<Duration>,
 }
 
 const VCC_ON: Edge = Edge { signal: Signal::Vcc, on: true };
@@ -38,7 +40,13 @@ const VCC_ON: Edge = Edge { signal: Signal::Vcc, on: true };
 impl Windows {
     pub fn new(graph: &Graph, ramps: Ramps) -> Self {
         let open = vec![None; graph.windows().len()];
-        Self { ramps, open, awaits_power_good: false, power_good_at: Duration::ZERO }
+        Self {
+            ramps,
+            open,
+            awaits_power_good: false,
+            power_good_at: Duration::ZERO,
+            vcc_call_began: None,
+        }
     }
 
     /// When a signal that moved at `at` had risen or fallen.
@@ -64,6 +72,12 @@ impl Windows {
         })
     }
 
+    /// Whether VCC cannot have risen by `at`, however early in its call it was switched on.
+    pub fn is_vcc_surely_rising(&self, tracks: &Tracks, at: Duration) -> bool {
+        let began = self.vcc_call_began.or(tracks.last(VCC_ON));
+        began.is_some_and(|began| at < self.settled(VCC_ON, began))
+    }
+
     /// Holds back the windows from VCC until [`Self::note_power_good`].
     pub fn await_power_good(&mut self, graph: &Graph) {
         self.awaits_power_good = true;
@@ -76,7 +90,8 @@ impl Windows {
         if std::mem::take(&mut self.awaits_power_good) {
             self.power_good_at = at;
             let on_at = tracks.last(VCC_ON).unwrap_or(at);
-            self.open_from(graph, tracks, Sighting { edge: VCC_ON, began: on_at, done: on_at });
+            let began = self.vcc_call_began.unwrap_or(on_at);
+            self.open_from(graph, tracks, Sighting { edge: VCC_ON, began, done: on_at });
         }
     }
 
@@ -130,8 +145,11 @@ impl Windows {
 
     /// A maximum counts from the start of a slow call, so that the call cannot hide a miss.
     pub fn open_from(&mut self, graph: &Graph, tracks: &Tracks, seen: Sighting) {
-        if seen.edge == VCC_ON && self.awaits_power_good {
-            return;
+        if seen.edge == VCC_ON {
+            self.vcc_call_began = Some(seen.began);
+            if self.awaits_power_good {
+                return;
+            }
         }
         for (index, window) in graph.windows().iter().enumerate() {
             let to = tracks.of(window.to.signal);

@@ -69,6 +69,11 @@ impl Graph {
         for (index, declared) in self.declared.iter().enumerate() {
             usual.push((Signal::Declared(index), Vcc, declared.kind == Kind::Control));
             usual.push((Backlight, Signal::Declared(index), false));
+            usual.extend((declared.kind == Kind::Rail).then_some((
+                Pwm,
+                Signal::Declared(index),
+                false,
+            )));
         }
         for (load, supply, is_judged) in usual {
             let (need, mut tried) = (Need { load, supply }, self.clone());

@@ -10,7 +10,8 @@
 //!   It takes no maximum, since the user decides how long a panel is on or off.
 //! - A window that starts at a rail counts from when the rail has risen or fallen. One that ends at
 //!   a rail's rise has its minimum kept at the start of the rise, and its maximum at the end.
-//! - A declared signal that no window places comes after VCC and before BLON.
+//! - A declared signal that no window places comes after VCC and before BLON. A rail also
+//!   comes before the PWM.
 //!
 //! `backlight off` takes down BLON, PWM, VBL and whatever must go with them. All other signals are
 //! on for as long as the panel is. A maximum between the two groups could not be kept, and is refused.
