@@ -157,7 +157,7 @@ fn a_board_must_wire_each_signal_and_have_rails_that_fit_the_windows() {
         ("VGL = 'c'\nVGH = { strapped = 'low' }".to_owned(), &["cannot run with VGH off"]),
         (
             format!("{WIRED}vgl_rise_ms = 21"),
-            &["cannot all hold", "VGL on -> VIDEO on", "VGL 21 and 100 ms"],
+            &["cannot all hold", "VGL on -> VIDEO on", "VGL 21 and"],
         ),
         (format!("{WIRED}vgl_rise_ms = 1\nvgh_rise_ms = 6"), &["b.toml:9", "needs at most 5 ms"]),
         (format!("{WIRED}vgl_raise_ms = 1"), &["did you mean `vgl_rise_ms`?"]),
@@ -165,6 +165,8 @@ fn a_board_must_wire_each_signal_and_have_rails_that_fit_the_windows() {
     for (lines, names) in cases {
         assert_names(&board(&chain, &lines).unwrap_err(), names);
     }
+    let squeezed = board(&chain, WIRED).unwrap();
+    assert_names(squeezed.warnings[0].message(), &["counts as 15 ms", "no room for a slow rail"]);
     let guessed = board(&["VGL on, VGH on, max = 50"], WIRED).unwrap();
     assert_names(guessed.warnings[0].message(), &["`vgl_rise_ms` is not given"]);
 }

@@ -27,8 +27,17 @@ pub fn agenda(core: &Core, goal: &Goal, now: Duration) -> Vec<(Duration, Action)
         drive.filter(|it| it.duty.is_some() == is_active).map(|it| (now, Action::Dim(it)))
     };
 
+    // What is slow or may be refused comes before the first rail, but never holds up a power-down.
+    let prepare = (!is_going_down && !core.is_prepared()).then_some((now, Action::Prepare));
+    // A good picture does not go dark for a mode that the driver may yet refuse.
+    let is_good = goal.light
+        && core.is_on(Signal::Video)
+        && core.picture.foreign.is_none()
+        && core.clock.allows_light();
+
+    let mut agenda: Vec<_> = prepare.into_iter().filter(|_| is_good).collect();
     // The light goes out before we ask what has become of the video, as asking waits for a modeset.
-    let mut agenda: Vec<_> = steps(true).collect();
+    agenda.extend(steps(true));
     agenda.extend(
         core.video
             .next_probe(core.screen.is_master(), view!(core, now))
@@ -36,8 +45,7 @@ pub fn agenda(core: &Core, goal: &Goal, now: Duration) -> Vec<(Duration, Action)
     );
     agenda.extend(master_action(core, goal, is_going_down, now));
     agenda.extend(dim(false));
-    // What is slow or may be refused comes before the first rail, but never holds up a power-down.
-    agenda.extend((!is_going_down && !core.is_prepared()).then_some((now, Action::Prepare)));
+    agenda.extend(prepare);
     agenda.extend(steps(false));
     agenda.extend(dim(true));
     agenda.extend(needs_flip(core, goal).then_some((now, Action::Flip)));

@@ -99,6 +99,19 @@ fn a_rate_that_the_driver_has_refused_is_not_tried_again_after_a_crash_or_a_relo
     assert_eq!(bench.engine.saved().mode, saved.mode);
 }
 
+#[test]
+fn a_rate_that_is_wanted_at_a_restart_is_tried_before_the_lamps_go_out_for_it() {
+    let mut bench = Bench::lit("v236h2-l01");
+    bench.world.habits.takes = |mode| mode.clock_khz <= 150_000;
+    bench.take_edges();
+    // Format 1 did not note a refusal, so this is what it left after one.
+    let mut memory: Value = serde_json::from_slice(&bench.engine.memory().to_bytes()).unwrap();
+    memory["wanted"]["mode"] = "75".into();
+    bench.restart(bench.world.board.clone(), Past::Remembered(memory.to_string().into_bytes()));
+    bench.run_for(ms(2000));
+    assert!(bench.take_edges().is_empty() && bench.has_alarm("setting-dropped"));
+}
+
 /// One write of one page cannot be torn by a kill.
 #[test]
 fn the_memory_of_every_built_in_panel_fits_into_a_page() {

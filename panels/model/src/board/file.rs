@@ -166,7 +166,6 @@ impl Board {
         let display_table = top.section("display", &empty)?;
         let display = Display::read(display_table.clone(), &panel, &wiring, &mut warnings)?;
         let power_table = top.section("power", &empty)?;
-        let power = Power::read(power_table.clone(), &pins, &panel, &mut warnings)?;
         let backlight = Backlight::read(top.section("backlight", &empty)?, &panel, &mut warnings)?;
         if wiring.backlight.is_none() && !matches!(backlight.output, Some(Output::Class(_))) {
             return Err(pins.error("BLON is not wired; add it to [pins], or name a [backlight] device that switches the lamps"));
@@ -174,10 +173,9 @@ impl Board {
         let parts = movers::Parts {
             wiring: &wiring,
             dimmer: backlight.output.as_ref(),
-            ramps: &power.ramps,
             link_lead: display.link_lead,
         };
-        let movers = Movers::new(&panel, parts, [&pins, &power_table], &mut warnings)?;
+        let (power, movers) = movers::read(&panel, &parts, [&pins, &power_table], &mut warnings)?;
         let sensor = top.maybe("sensor", |field| Sensor::read(field.table()?, &panel))?;
         let mut board = Self {
             panel,

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::backlight::Output;
+use super::power::{Power, SLOW_RAIL_MS};
 use super::wiring::Wiring;
 use crate::limit::in_milliseconds;
 use crate::sequence::{Constraints, Edge, Ramps, Setup, Signal, SignalSet};
@@ -35,27 +36,51 @@ pub struct Movers {
 pub(super) struct Parts<'a> {
     pub wiring: &'a Wiring,
     pub dimmer: Option<&'a Output>,
-    pub ramps: &'a Ramps,
     pub link_lead: Duration,
+}
+
+/// Reads `[power]`, and works out the movers with its rails. A ramp that nobody puts a figure on is
+/// taken as the slowest of these that the windows leave room for.
+pub(super) fn read(
+    panel: &Panel,
+    parts: &Parts,
+    tables @ [pins, table]: [&Table; 2],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Power, Movers)> {
+    const FASTER_GUESSES_MS: [f64; 5] = [40.0, 15.0, 6.0, 2.5, 1.0];
+    let with_guess = |guess_ms| {
+        let mut doubts = Vec::new();
+        let power = Power::read(table.clone(), pins, panel, guess_ms, &mut doubts)?;
+        let movers = Movers::new(panel, parts, &power.ramps, tables, &mut doubts)?;
+        Ok((power, movers, doubts))
+    };
+    let guesses = FASTER_GUESSES_MS.into_iter();
+    let (power, movers, doubts) = guesses
+        .fold(with_guess(SLOW_RAIL_MS), |so_far: Result<_>, ms| {
+            so_far.or_else(|_| with_guess(ms))
+        })?;
+    warnings.extend(doubts);
+    Ok((power, movers))
 }
 
 impl Movers {
     /// `pins` and `power` are the tables at which a complaint points.
-    pub(super) fn new(
+    fn new(
         panel: &Panel,
-        parts: Parts,
+        parts: &Parts,
+        ramps: &Ramps,
         [pins, power]: [&Table; 2],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let graph = &panel.graph;
-        let movers: Vec<_> = graph.signals().iter().map(|&it| (it, mover_of(it, &parts))).collect();
+        let movers: Vec<_> = graph.signals().iter().map(|&it| (it, mover_of(it, parts))).collect();
         let all_but = |excepted: &[Mover]| -> SignalSet {
             movers.iter().filter(|(_, mover)| !excepted.contains(mover)).map(|it| it.0).collect()
         };
         let mut setup = Setup {
             moved: all_but(&[Mover::Nobody]),
             timed: all_but(&[Mover::Nobody, Mover::WithBacklight]),
-            ramps: parts.ramps.clone(),
+            ramps: ramps.clone(),
             link_lead: parts.link_lead,
         };
         if !setup.moved.contains(Signal::Vbl) {

@@ -12,7 +12,7 @@ use crate::text::same_name;
 use crate::{Diagnostic, Limit, Panel, Span};
 
 /// Taken for a rail that neither the board file nor the datasheet puts a figure on.
-const SLOW_RAIL_MS: f64 = 100.0;
+pub(super) const SLOW_RAIL_MS: f64 = 100.0;
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -31,10 +31,12 @@ fn key_of(name: &str, on: bool) -> String {
 
 impl Power {
     /// `pins` is the board's `[pins]` table. A rail that it wires for another panel may have its keys too.
+    /// `guess_ms` is for a ramp that has no figure anywhere.
     pub(super) fn read(
         table: Table,
         pins: &Table,
         panel: &Panel,
+        guess_ms: f64,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let graph = &panel.graph;
@@ -62,19 +64,19 @@ impl Power {
                         .map_or(Ok(()), |limit| hold_against(limit, ms, &field, panel, warnings))?;
                     ms
                 }
-                None => {
-                    let opens_maximum =
-                        graph.windows().iter().any(|it| it.from == edge && it.limit.max.is_some());
-                    let is_declared = matches!(edge.signal, Signal::Declared(_));
-                    if is_declared && opens_maximum && limit.is_none_or(|it| it.max.is_none()) {
-                        warnings.push(table.error(format!(
-                            "`{key}` is not given and counts as {SLOW_RAIL_MS} ms, so a faster rail may miss a maximum that starts at it"
-                        )));
+                None => match limit.and_then(|limit| limit.max) {
+                    Some(slowest_ms) => slowest_ms,
+                    None => {
+                        let ms = limit.map_or(guess_ms, |limit| limit.lowest().max(guess_ms));
+                        let risk = risk_of_guess(edge, panel, guess_ms);
+                        warnings.extend(risk.map(|risk| {
+                            table.error(format!(
+                                "`{key}` is not given and counts as {ms} ms, {risk}"
+                            ))
+                        }));
+                        ms
                     }
-                    let slowest =
-                        |limit: &Limit| limit.max.unwrap_or(limit.lowest().max(SLOW_RAIL_MS));
-                    limit.map_or(SLOW_RAIL_MS, slowest)
-                }
+                },
             };
             ramps.set(edge, milliseconds(ms));
         }
@@ -86,6 +88,16 @@ impl Power {
         };
         Ok(Self { rails, ramps, power_good_follows_vcc: table.flag("power_good_follows_vcc")? })
     }
+}
+
+fn risk_of_guess(edge: Edge, panel: &Panel, guess_ms: f64) -> Option<&'static str> {
+    let mut from_it = panel.graph.windows().iter().filter(|window| window.from == edge);
+    if guess_ms < SLOW_RAIL_MS {
+        return from_it.next().map(|_| "since the windows leave no room for a slow rail; a slower one would break a minimum");
+    }
+    let is_declared = matches!(edge.signal, Signal::Declared(_));
+    (is_declared && from_it.any(|window| window.limit.max.is_some()))
+        .then_some("so a faster rail may miss a maximum that starts at it")
 }
 
 fn limit_of(edge: Edge, panel: &Panel) -> Option<&Limit> {
