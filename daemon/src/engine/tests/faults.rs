@@ -150,9 +150,9 @@ fn crashes_while_lit_move_nothing_and_keep_what_was_not_yet_saved() {
     }
 }
 
-/// The scheduler is given a panel file with one window wrong, and the judge the true one.
+/// The sequencer is given a panel file with one window wrong, and the judge the true one.
 #[test]
-fn the_judge_names_any_window_that_a_broken_scheduler_gets_wrong() {
+fn the_judge_names_any_window_that_a_broken_sequencer_gets_wrong() {
     let mut caught = 0;
     for panel in PANELS {
         let truth = board(panel, &["VBL"], &[]);
