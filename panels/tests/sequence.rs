@@ -151,7 +151,9 @@ fn spans_stand_in_for_a_required_key_only_where_they_join_its_edges() {
 fn a_board_must_wire_each_signal_and_have_rails_that_fit_the_windows() {
     const WIRED: &str = "VGL = 'c'\nVGH = 'd'\n[power]\nvcc_rise_ms = 1\n";
     let chain = ["VCC on, VGL on, min = 20", "VGL on, VIDEO on, min = 10"];
-    assert!(board(&chain, &format!("{WIRED}vgl_rise_ms = 20")).unwrap().warnings.is_empty());
+    assert!(board(&chain, &format!("{WIRED}vgl_rise_ms = 19")).unwrap().warnings.is_empty());
+    let tight = board(&chain, &format!("{WIRED}vgl_rise_ms = 20")).unwrap();
+    assert_names(tight.warnings[0].message(), &["VCC up -> video on", "no time to spare"]);
     let cases = [
         ("VGL = 'c'".to_owned(), &["VGH is not wired", "strapped"][..]),
         ("VGL = 'c'\nVGH = { strapped = 'low' }".to_owned(), &["cannot run with VGH off"]),

@@ -37,6 +37,8 @@ pub fn on_video_lost(core: &mut Core, now: Duration) {
         }
         core.sequencer.note_video_lost(now);
         core.clock.forget_signal();
+    } else {
+        core.sequencer.note_video_off_by(now);
     }
 }
 
@@ -45,7 +47,10 @@ pub fn probe(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let now = devices.now();
     match video {
         Video::Off => {
-            on_video_lost(core, now);
+            // A look that only polls finds no news, and must not put off the end of the wait.
+            if core.is_on(Signal::Video) || core.video.is_probe_urgent() {
+                on_video_lost(core, now);
+            }
             if core.picture.flaw().is_some() {
                 core.set_foreign_mode(None);
             }

@@ -223,7 +223,10 @@ fn look(core: &mut Core, devices: &mut dyn Devices) -> Found {
 fn adopt(core: &mut Core, found: &Found, rest: Option<Rest>, now: Duration) {
     let scanout = Scanout { mode: found.video.unwrap_or_default(), ..core.picture.scanout() };
     core.sequencer.adopt(&found.levels, scanout, now);
-    found.levels.iter().for_each(|&(signal, on)| core.recorder.assume(signal, on, None, now));
+    found
+        .levels
+        .iter()
+        .for_each(|&(signal, on)| core.recorder.assume(signal, on, on.then_some(now), now));
     if let Some(rest) = rest.filter(|_| !core.sequencer.is_powered()) {
         // The sequencer adds this board's figures, so only what the old ones had more is added here.
         let off_time = core.board.panel.sequence.shortest(Span::VccOffTime);

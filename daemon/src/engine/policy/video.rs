@@ -72,6 +72,10 @@ impl VideoWatch {
         self.probe = Probe::AtOnce;
     }
 
+    pub fn is_probe_urgent(&self) -> bool {
+        self.probe == Probe::AtOnce
+    }
+
     pub fn last_probe_at(&self) -> Duration {
         self.last_probe_at
     }

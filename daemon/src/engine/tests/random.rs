@@ -134,7 +134,10 @@ fn let_happen(bench: &mut Bench, happening: Happening) -> bool {
         Happening::Input(signal, high)
             if crate::hardware::inputs(&bench.world.board).contains(&signal) =>
         {
-            bench.world.set_input(signal, high)
+            bench.world.set_input(signal, high);
+            // A switched rail that fails as it comes up may cost the first window.
+            let is_coming_up = bench.world.level(Signal::Vcc) && !bench.world.level(Signal::Video);
+            return bench.world.board.power.power_good_follows_vcc && is_coming_up && !high;
         }
         Happening::Input(..) => {}
         Happening::UiOpens => return bench.world.ui_opens_card(),
@@ -166,10 +169,14 @@ fn let_happen(bench: &mut Bench, happening: Happening) -> bool {
     false
 }
 
+fn runs_and_seed() -> (u32, u32) {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    (setting("PANELD_RUNS", 10_000), setting("PANELD_SEED", 1))
+}
+
 #[test]
 fn whatever_happens_no_order_or_minimum_is_broken_and_no_missed_maximum_is_hidden() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (cases, seed) = (setting("PANELD_RUNS", 10_000_u32), setting("PANELD_SEED", 1));
+    let (cases, seed) = runs_and_seed();
     // A fixed number of threads, so that a seed means the same runs on every machine.
     const THREADS: u32 = 10;
     std::thread::scope(|scope| {
@@ -178,6 +185,47 @@ fn whatever_happens_no_order_or_minimum_is_broken_and_no_missed_maximum_is_hidde
             scope.spawn(move || run_scenarios(cases.div_ceil(THREADS), seed));
         }
     });
+}
+
+#[test]
+fn left_in_peace_every_made_up_sequence_keeps_its_maximums_too() {
+    let (runs, seed) = runs_and_seed();
+    let config = Config { rng_seed: RngSeed::Fixed(seed.into()), ..Config::default() };
+    for board in made_up_boards(runs as usize / 20, &mut TestRunner::new(config)) {
+        // A window that leaves no time for a call is the one exception, and the board warns of it.
+        if board.warnings.iter().any(|warning| warning.message().contains("no time to spare")) {
+            continue;
+        }
+        let mut bench = Bench::lit_on(board);
+        let light = [Request::Backlight(false), Request::Backlight(true)];
+        for request in
+            light.into_iter().chain([mode("pal"), Request::Power(false), Request::Power(true)])
+        {
+            bench.order(request);
+            bench.run_for(ms(2000));
+        }
+        let broken: Vec<String> =
+            bench.broken().iter().map(|it| format!("{:?} {it}", it.at)).collect();
+        assert!(broken.is_empty(), "{broken:?} in {}", describe(&bench));
+    }
+}
+
+/// The panel, the board and the first edges, for a failure's message.
+fn describe(bench: &Bench) -> String {
+    let (board, edges) = (&bench.world.board, &bench.world.edges);
+    let windows =
+        board.panel.graph.windows().iter().map(|it| format!("{}: {}", it.label, it.limit.range()));
+    let edges = edges.iter().take(100).map(|(at, signal, on)| {
+        format!(
+            "{:.4} {}{}",
+            at.as_secs_f64(),
+            signal.name(&board.panel),
+            if *on { '+' } else { '-' }
+        )
+    });
+    let (windows, edges) =
+        (windows.collect::<Vec<_>>().join("; "), edges.collect::<Vec<_>>().join(", "));
+    format!("{}: {windows}\n{}\n{edges}", board.panel.id, board.source.text.replace('\n', " "))
 }
 
 /// Half of the runs are on the built-in panels. The others take a new made-up sequence for every 20.
@@ -255,28 +303,7 @@ fn run_batch(runner: &mut TestRunner, boards: [&[Rc<Board>]; 2]) {
     if let Err(TestError::Fail(reason, scenario)) = &outcome {
         let mut bench = scenario.set_up(boards);
         let _ = catch_unwind(AssertUnwindSafe(|| scenario.play(&mut bench)));
-        let (board, edges) = (&bench.world.board, &bench.world.edges);
-        let windows = board
-            .panel
-            .graph
-            .windows()
-            .iter()
-            .map(|it| format!("{}: {}", it.label, it.limit.range()));
-        let edges = edges.iter().take(100).map(|(at, signal, on)| {
-            format!(
-                "{:.4} {}{}",
-                at.as_secs_f64(),
-                signal.name(&board.panel),
-                if *on { '+' } else { '-' }
-            )
-        });
-        let (windows, edges) =
-            (windows.collect::<Vec<_>>().join("; "), edges.collect::<Vec<_>>().join(", "));
-        panic!(
-            "{reason}\n{scenario:?}\n{}: {windows}\n{}\n{edges}",
-            board.panel.id,
-            board.source.text.replace('\n', " ")
-        );
+        panic!("{reason}\n{scenario:?}\n{}", describe(&bench));
     }
     outcome.unwrap();
 }

@@ -6,7 +6,7 @@ use super::backlight::Output;
 use super::power::{Power, SLOW_RAIL_MS};
 use super::wiring::Wiring;
 use crate::limit::in_milliseconds;
-use crate::sequence::{Constraints, Edge, Ramps, Setup, Signal, SignalSet};
+use crate::sequence::{Constraints, Edge, Ramps, Setup, Signal, SignalSet, Window};
 use crate::table::{Result, Table};
 use crate::text::figure;
 use crate::{Diagnostic, Panel};
@@ -107,6 +107,12 @@ impl Movers {
         let constraints = graph.constraints(&setup).map_err(|contradiction| {
             power.error(format!("{}; {}", contradiction.message, describe_rails(panel, &setup)))
         })?;
+        for window in constraints.without_room().filter_map(|index| graph.windows().get(index)) {
+            let Window { label, limit, .. } = window;
+            warnings.push(power.error(format!(
+                "{label} is {limit}, and the minimums and the rails leave no time to spare within it, so it will be missed"
+            )));
+        }
         Ok(Self { movers, constraints })
     }
 

@@ -81,9 +81,12 @@ impl Windows {
     /// Holds back the windows from VCC until [`Self::note_power_good`].
     pub fn await_power_good(&mut self, graph: &Graph) {
         self.awaits_power_good = true;
-        let from_vcc =
-            graph.windows().iter().zip(&mut self.open).filter(|(it, _)| it.from == VCC_ON);
-        from_vcc.for_each(|(_, open)| *open = None);
+        for (_, open) in
+            graph.windows().iter().zip(&mut self.open).filter(|(it, _)| it.from == VCC_ON)
+        {
+            // After a failed call, a window may be open from a time when VCC was good before.
+            open.take_if(|from| self.vcc_call_began.is_none_or(|began| *from >= began));
+        }
     }
 
     pub fn note_power_good(&mut self, graph: &Graph, tracks: &Tracks, at: Duration) {

@@ -88,6 +88,15 @@ impl Constraints {
         network::reach(signals, &self.up, |link| Some((link.to, link.from)))
     }
 
+    /// The windows whose maximum leaves too little room for a device call, by their indices.
+    pub fn without_room(&self) -> impl Iterator<Item = usize> {
+        const LEAST_ROOM: Duration = Duration::from_micros(250);
+        let is_tight = |link: &&Link| {
+            link.most.is_some_and(|most| link.aim.is_none_or(|aim| aim + LEAST_ROOM > most))
+        };
+        self.up.iter().chain(&self.down).filter(is_tight).filter_map(|link| link.window)
+    }
+
     /// The least time between two signals on the way up, or on the way down.
     pub fn least_between(&self, from: Signal, to: Signal, on: bool) -> Duration {
         network::least_between(if on { &self.up } else { &self.down }, from, to)

@@ -110,10 +110,15 @@ impl Sequencer {
     /// Someone else has stopped the video, and may have started it again already. Unlike our own
     /// stop, this begins no power-down.
     pub fn note_video_lost(&mut self, at: Duration) {
-        self.facts.levels[Signal::Video] = Level { on: false, on_at: at, off_at: at };
+        self.note_video_off_by(at);
         let loads = self.facts.on_among(self.rules.video_and_loads);
         self.facts.must_lower = self.facts.must_lower | loads;
         self.facts.must_cycle &= self.is_powered();
+    }
+
+    /// The video was lost before, but may have run again unseen until `at`.
+    pub fn note_video_off_by(&mut self, at: Duration) {
+        self.facts.levels[Signal::Video] = Level { on: false, on_at: at, off_at: at };
     }
 
     /// Someone else has started the video, perhaps more than once, or it has turned out to start only now.

@@ -19,6 +19,8 @@ const USUAL_LATENESS: Duration = Duration::from_millis(2);
 #[derive(Clone, Copy, Default)]
 struct Moves {
     pending: SignalSet,
+    /// These may not rise again until all the falls are made.
+    held_down: SignalSet,
     at: PerSignal<Duration>,
 }
 
@@ -118,7 +120,7 @@ impl Planner<'_> {
             let held_down = links.with_loads(lowered);
             let falls = self.falls(held_down);
             let rises = self.rises(wanted - (on - held_down), &falls);
-            let overdue = self.overdue_supplies(&rises) - held_down;
+            let overdue = self.overdue_supplies(&falls, &rises) - held_down;
             if !overdue.is_empty() {
                 lowered = lowered | overdue;
                 continue;
@@ -131,9 +133,12 @@ impl Planner<'_> {
             let pins_are_set = rules.wrong_pins(facts, goal.pins).next().is_none();
             let has_loads_on = (falls.pending & rules.video_and_loads).iter().any(|it| it != Video);
             let video_waits = has_loads_on || (on.contains(Video) && !may_change_video);
-            let mut blocked = held_down;
+            // A rise that a fall must wait for would put that fall off, again and again.
+            let delays = |link: &&Link| link.from != link.to && falls.pending.contains(link.to);
+            let mut blocked =
+                held_down | links.on_to_off.iter().filter(delays).map(|link| link.from).collect();
             blocked.set(Video, video_waits || !pins_are_set);
-            blocked.set(Backlight, held_down.contains(Backlight) || has_dark_pin);
+            blocked.set(Backlight, blocked.contains(Backlight) || has_dark_pin);
             plan.extend(pins.into_iter().chain(self.due_rises(&rises, blocked)));
             return plan;
         }
@@ -142,7 +147,8 @@ impl Planner<'_> {
     /// When each of `signals` that is on can go off.
     fn falls(&self, signals: SignalSet) -> Moves {
         let (links, levels) = (&self.rules.links, &self.facts.levels);
-        let mut moves = Moves { pending: self.facts.on_among(signals), ..Moves::default() };
+        let mut moves =
+            Moves { pending: self.facts.on_among(signals), held_down: signals, ..Moves::default() };
         if moves.pending.is_empty() {
             return moves;
         }
@@ -179,9 +185,9 @@ impl Planner<'_> {
         let begin_at = if facts.is_on(Vcc) { now } else { rules.rested_at(facts, Vcc).max(now) };
         for signal in pending.iter() {
             let fallen_at = match signal {
-                _ if !falls.pending.contains(signal) => now,
-                Video => falls.at[Video],
-                _ => last_fall,
+                Video if falls.pending.contains(Video) => falls.at[Video],
+                _ if signal != Video && falls.held_down.contains(signal) => last_fall,
+                _ => now,
             };
             moves.at[signal] = begin_at.max(fallen_at).max(rules.rested_at(facts, signal));
         }
@@ -247,7 +253,7 @@ impl Planner<'_> {
 
     /// The light's supplies that must go off, because their loads will not be on in time.
     /// A load that is merely late keeps its supply: a missed maximum is reported, not retried.
-    fn overdue_supplies(&self, rises: &Moves) -> SignalSet {
+    fn overdue_supplies(&self, falls: &Moves, rises: &Moves) -> SignalSet {
         let links = &self.rules.links;
         let comes_after = |load, limit| {
             links.light.contains(load)
@@ -260,7 +266,10 @@ impl Planner<'_> {
             comes_after(link.to, since + limit.max(aim + USUAL_LATENESS)).then_some(link.from)
         });
         let left_behind = links.down.iter().filter_map(|link| {
-            let (since, most) = (self.running_since(link, false)?, link.most?);
+            // It is decided before the load goes off, since its supply may have to be timed with it.
+            let will_open = falls.pending.contains(link.from) && self.facts.is_on(link.to);
+            let opens_at = will_open.then(|| falls.at[link.from]).filter(|at| *at != NEVER);
+            let (since, most) = (self.running_since(link, false).or(opens_at)?, link.most?);
             comes_after(link.from, since + most - SAFETY_MARGIN.min(most / 4)).then_some(link.to)
         });
         waiting.chain(left_behind).collect()

@@ -41,10 +41,9 @@ impl Rules {
         let comes_without_video =
             |load: &Signal| !links.with_supplies(SignalSet::of(*load)).contains(Signal::Video);
         let tied_loads = loads & hurried.chain(loads.iter().filter(comes_without_video)).collect();
-        // A modeset stops the video for a time that nobody controls.
-        let needs_long_gap = links.off_to_on.iter().any(|link| {
-            link.from == Signal::Video && link.to == Signal::Video && !link.least.is_zero()
-        });
+        // A modeset stops the video for a time that nobody controls, so no wait can count from that.
+        let needs_long_gap =
+            links.off_to_on.iter().any(|link| link.from == Signal::Video && !link.least.is_zero());
         let pins =
             board.wiring.option_lines().map(|(pin, _)| (pin, !board.panel.pins[pin].while_lit));
         let rails = board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect();
