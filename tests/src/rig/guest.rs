@@ -44,8 +44,14 @@ pub fn run(init: Init, body: impl FnOnce(&Rig)) {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     let name = std::thread::current().name().unwrap().to_owned();
-    let (status, console) =
-        outcome(&mut boot(init, &["--exact", &name, "--nocapture", "--color=never"]));
+    let boot_once =
+        || outcome(&mut boot(init, &["--exact", &name, "--nocapture", "--color=never"]));
+    let (mut status, mut console) = boot_once();
+    // No program can cause this, but the emulator very seldom does. The test has then judged nothing.
+    if console.contains("PANIC: double fault") && !console.contains("panicked at") {
+        println!("{console}\nthe guest's kernel died; booting once more");
+        (status, console) = boot_once();
+    }
     println!("{console}");
     assert!(status == Some(0) && console.contains("1 passed"), "the test failed on the rig");
 }

@@ -187,3 +187,12 @@ fn a_backlight_off_that_power_on_overrules_half_way_is_still_answered() {
     bench.order(Request::Power(true));
     bench.assert_all_answered();
 }
+
+#[test]
+fn a_wait_that_counts_from_vcc_does_not_slow_a_mode_change() {
+    let rows =
+        USUAL_ROWS.replacen("min = 0", "max = 50", 1) + "\nvcc_to_backlight_ms = { min = 900 }";
+    let mut bench = Bench::lit_on(made_up(&rows, &[]));
+    bench.order(mode("pal"));
+    assert_eq!(bench.between_ms((Backlight, false), (Backlight, true)), 50 + 100);
+}

@@ -97,9 +97,11 @@ impl Constraints {
         self.up.iter().chain(&self.down).filter(is_tight).filter_map(|link| link.window)
     }
 
-    /// The least time between two signals on the way up, or on the way down.
+    /// The longest chain of minimums from one signal to another on the way up, or on the way down.
     pub fn least_between(&self, from: Signal, to: Signal, on: bool) -> Duration {
-        network::least_between(if on { &self.up } else { &self.down }, from, to)
+        let links = if on { &self.up } else { &self.down };
+        let minimums: Vec<Link> = links.iter().map(|link| Link { aim: None, ..*link }).collect();
+        network::least_between(&minimums, from, to)
     }
 }
 
