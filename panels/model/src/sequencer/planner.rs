@@ -61,11 +61,11 @@ impl Planner<'_> {
             let supplies = self.rules.links.with_supplies(SignalSet::of(Video));
             let missing = supplies - (facts.on_among(all) - self.goal.stuck_off);
             let rises = self.rises(missing, &Moves::default());
-            let mut plan = self.due_falls(&self.falls(all - supplies));
+            let mut plan = self.due_falls(&self.falls(all, supplies));
             plan.extend(self.due_rises(&rises, SignalSet::default()));
             return plan;
         }
-        let falls = self.falls(all);
+        let falls = self.falls(all, SignalSet::default());
         if self.must_finish_rising(&falls) {
             return self.way_up(false);
         }
@@ -118,7 +118,7 @@ impl Planner<'_> {
         loop {
             // A modeset takes the place of the video's fall, so that fall is timed but not offered.
             let held_down = links.with_loads(lowered);
-            let falls = self.falls(held_down);
+            let falls = self.falls(held_down, SignalSet::default());
             let rises = self.rises(wanted - (on - held_down), &falls);
             let overdue = self.overdue_supplies(&falls, &rises) - held_down;
             if !overdue.is_empty() {
@@ -144,8 +144,9 @@ impl Planner<'_> {
         }
     }
 
-    /// When each of `signals` that is on can go off.
-    fn falls(&self, signals: SignalSet) -> Moves {
+    /// When each of `signals` that is on can go off. Those that are `staying` cannot for now, and
+    /// nor can any whose maximum only they could close.
+    fn falls(&self, signals: SignalSet, staying: SignalSet) -> Moves {
         let (links, levels) = (&self.rules.links, &self.facts.levels);
         let mut moves =
             Moves { pending: self.facts.on_among(signals), held_down: signals, ..Moves::default() };
@@ -163,6 +164,7 @@ impl Planner<'_> {
         for (link, edge_at) in after_falls.chain(after_rises) {
             moves.at[link.to] = moves.at[link.to].max(edge_at + link.least);
         }
+        staying.iter().for_each(|signal| moves.at[signal] = NEVER);
         let own_times = moves.at;
         // What is stuck holds up the others, but is itself tried again.
         let stuck = (self.goal.stuck_on & moves.pending).iter().filter(|it| !self.has_load(*it));
@@ -206,6 +208,17 @@ impl Planner<'_> {
             moves.at[link.to] = moves.at[link.to].max(earliest);
         }
         settle(&mut moves.at, pending, &rules.links.up);
+        if pending.contains(Video) || goal.video_is_unconfirmed {
+            // The first vblank takes a frame, and a supply with a maximum must not count on less.
+            let video_at =
+                if pending.contains(Video) { moves.at[Video] } else { facts.levels[Video].on_at };
+            let frame = Duration::try_from_secs_f64(1.0 / goal.scanout.mode.refresh_hz())
+                .unwrap_or_default();
+            for signal in rules.waits_for_vblank.iter() {
+                moves.at[signal] = moves.at[signal].max(video_at.saturating_add(frame));
+            }
+            settle(&mut moves.at, pending, &rules.links.up);
+        }
         moves
     }
 
@@ -302,7 +315,7 @@ impl Planner<'_> {
                 _ if at == NEVER || !may_begin || lacks_supply(signal) => None,
                 Video if goal.is_unprepared || goal.video_is_foreign => None,
                 Video => Some((at - rules.link_lead, Step::Show(goal.scanout))),
-                _ if self.waits_for_vblank(signal) => None,
+                _ if goal.video_is_unconfirmed && rules.waits_for_vblank.contains(signal) => None,
                 _ => Some((at, Step::Set(signal, true))),
             }
         };
@@ -314,13 +327,6 @@ impl Planner<'_> {
             .filter(|signal| free.contains(*signal))
             .filter_map(step)
             .collect()
-    }
-
-    /// Nothing of the light that needs the video goes on before a vblank has shown that it runs.
-    fn waits_for_vblank(&self, signal: Signal) -> bool {
-        self.goal.video_is_unconfirmed
-            && self.rules.links.light.contains(signal)
-            && self.rules.links.with_supplies(SignalSet::of(signal)).contains(Video)
     }
 
     /// Option pins are set once their rails are up. Under a running picture, `stays_lit`, that is at once.

@@ -20,6 +20,8 @@ pub(super) struct Rules {
     pub input_rails: SignalSet,
     /// The video, and all that goes off before it.
     pub video_and_loads: SignalSet,
+    /// Nothing of the light that needs the video goes on before a vblank has shown that it runs.
+    pub waits_for_vblank: SignalSet,
     /// Once one of these has gone off, the panel expects the rest to follow.
     pub starts_power_down: SignalSet,
     cycles_for_mode: bool,
@@ -54,6 +56,7 @@ impl Rules {
             rails,
             input_rails: links.with_supplies(video) & rails,
             video_and_loads,
+            waits_for_vblank: links.light.iter().filter(|it| !comes_without_video(it)).collect(),
             starts_power_down: (links.power - loads) | tied_loads,
             cycles_for_mode: board.display.power_cycle_on_mode_change
                 || needs_long_gap
