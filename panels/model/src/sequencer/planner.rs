@@ -194,9 +194,6 @@ impl Planner<'_> {
             moves.at[signal] = begin_at.max(fallen_at).max(rules.rested_at(facts, signal));
         }
         let mut delay = |signal, until: Duration| moves.at[signal] = moves.at[signal].max(until);
-        for link in rules.links.off_to_on.iter().filter(|link| falls.pending.contains(link.from)) {
-            delay(link.to, falls.at[link.from].saturating_add(link.least));
-        }
         // A lost video returns only once its loads are off, so that they can follow it in order.
         for load in (falls.pending & rules.video_and_loads).iter() {
             delay(Video, falls.at[load]);
@@ -208,18 +205,37 @@ impl Planner<'_> {
             moves.at[link.to] = moves.at[link.to].max(earliest);
         }
         settle(&mut moves.at, pending, &rules.links.up);
-        if pending.contains(Video) || goal.video_is_unconfirmed {
+        self.allow_for_what_is_to_come(&mut moves, falls);
+        moves
+    }
+
+    /// These waits depend on the times just found, so they take a second round.
+    fn allow_for_what_is_to_come(&self, rises: &mut Moves, falls: &Moves) {
+        let Self { rules, facts, goal, .. } = *self;
+        let before = rises.at;
+        // An off time counts from a fall that is still to come only if that fall comes first.
+        for link in rules.links.off_to_on.iter().filter(|link| falls.pending.contains(link.from)) {
+            if rises.at[link.to] >= falls.at[link.from] {
+                rises.at[link.to] =
+                    rises.at[link.to].max(falls.at[link.from].saturating_add(link.least));
+            }
+        }
+        if rises.pending.contains(Video) || goal.video_is_unconfirmed {
             // The first vblank takes a frame, and a supply with a maximum must not count on less.
-            let video_at =
-                if pending.contains(Video) { moves.at[Video] } else { facts.levels[Video].on_at };
+            let video_at = if rises.pending.contains(Video) {
+                rises.at[Video]
+            } else {
+                facts.levels[Video].on_at
+            };
             let frame = Duration::try_from_secs_f64(1.0 / goal.scanout.mode.refresh_hz())
                 .unwrap_or_default();
             for signal in rules.waits_for_vblank.iter() {
-                moves.at[signal] = moves.at[signal].max(video_at.saturating_add(frame));
+                rises.at[signal] = rises.at[signal].max(video_at.saturating_add(frame));
             }
-            settle(&mut moves.at, pending, &rules.links.up);
         }
-        moves
+        if rises.at != before {
+            settle(&mut rises.at, rises.pending, &rules.links.up);
+        }
     }
 
     /// A pin that changes how the picture is read gets the same wait as a new video signal.
