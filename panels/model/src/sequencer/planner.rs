@@ -135,9 +135,10 @@ impl Planner<'_> {
             let video_waits = has_loads_on || (on.contains(Video) && !may_change_video);
             // A rise that a fall must wait for would put that fall off, again and again.
             let delays = |link: &&Link| link.from != link.to && falls.pending.contains(link.to);
-            let mut blocked =
-                held_down | links.on_to_off.iter().filter(delays).map(|link| link.from).collect();
-            blocked.set(Video, video_waits || !pins_are_set);
+            let mut blocked: SignalSet =
+                links.on_to_off.iter().filter(delays).map(|link| link.from).collect();
+            blocked = blocked | (held_down - SignalSet::of(Video));
+            blocked.set(Video, blocked.contains(Video) || video_waits || !pins_are_set);
             blocked.set(Backlight, blocked.contains(Backlight) || has_dark_pin);
             plan.extend(pins.into_iter().chain(self.due_rises(&rises, blocked)));
             return plan;
