@@ -246,7 +246,10 @@ fn a_dead_dimmer_does_not_end_a_stop_that_waits_for_a_uis_video() {
     assert!(bench.world.ui_opens_card());
     let mut bench = with_dead_dimmer(bench);
     bench.engine.stop();
-    bench.run_for(ms(20_000));
-    assert!(!bench.engine.is_stuck() && !bench.engine.has_stopped(bench.now()));
+    // The service would exit at the first moment at which either is true.
+    for _ in 0..20 {
+        bench.run_for(ms(1000));
+        assert!(!bench.engine.is_stuck() && !bench.engine.has_stopped(bench.now()));
+    }
     assert_eq!(bench.take_edges(), "BLON-");
 }
