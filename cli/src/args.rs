@@ -42,7 +42,7 @@ pub enum Command {
     Modes(crate::modes::Args),
     /// Check a panel file or a board file, without touching any device
     Check { file: PathBuf },
-    /// List this machine's devices and hold a board file against them; it only reads
+    /// List this machine's devices and hold a board file against them; it moves nothing
     Doctor(crate::doctor::Args),
     /// Draw a panel's power sequence with its windows
     Diagram(crate::diagram::Args),

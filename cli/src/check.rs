@@ -3,21 +3,36 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use paneld_panels::board::Options;
+use paneld_devices::card;
+use paneld_devices::soc::Soc;
+use paneld_panels::board::{Options, VccSwitch};
 use paneld_panels::solver::{DriverLimits, Solver};
 use paneld_panels::{Board, Diagnostic, Panel, RateRequest, Source};
 use serde_json::{Value, json};
 
+use crate::keepers;
 use crate::output::Output;
+
+struct Checked {
+    report: Value,
+    summary: String,
+    warnings: Vec<Diagnostic>,
+    /// The file reads, but paneld would not start with it.
+    refusal: Option<Diagnostic>,
+}
 
 pub fn run(path: &Path, output: Output) -> anyhow::Result<ExitCode> {
     match check(path) {
-        Ok((mut report, summary, warnings)) => {
+        Ok(Checked { mut report, summary, warnings, refusal }) => {
+            if let Some(error) = &refusal {
+                (report["ok"], report["error"]) = (false.into(), as_json(error));
+            }
             report["warnings"] = warnings.iter().map(as_json).collect();
             for warning in warnings.iter().filter(|_| !output.json) {
                 eprintln!("warning: {warning}");
             }
-            output.print(&report, || summary)
+            let done = output.print(&report, || summary)?;
+            refusal.map_or(Ok(done), |error| Err(error.into()))
         }
         Err(error) => {
             output.print(&json!({ "ok": false, "error": as_json(&error) }), String::new)?;
@@ -33,7 +48,7 @@ pub fn warn_of_slips(panel: &Panel) {
     }
 }
 
-fn check(path: &Path) -> Result<(Value, String, Vec<Diagnostic>), Diagnostic> {
+fn check(path: &Path) -> Result<Checked, Diagnostic> {
     let source = Source::read(path)?;
     let mut warnings = Vec::from_iter(source.encoding_doubt());
     let unsolvable = |reason| Diagnostic::plain(format!("{}: {reason}", path.display()));
@@ -53,24 +68,49 @@ fn check(path: &Path) -> Result<(Value, String, Vec<Diagnostic>), Diagnostic> {
             solver.describe_ranges()
         );
         let report = json!({ "ok": true, "kind": "panel", "panel": panel.id, "mode": mode.name() });
-        return Ok((report, summary, warnings));
+        return Ok(Checked { report, summary, warnings, refusal: None });
     }
 
-    let board = Board::parse(source)?;
+    let board = with_this_machines_tree(Board::parse(source)?, &mut warnings)?;
     let mode =
         board.solver(&Options::default()).solve(board.display.mode).map_err(unsolvable)?.mode;
     let pins: Vec<&str> = board.wiring.lines().map(|line| line.pin.as_str()).collect();
     let (id, mapping) = (&board.panel.id, board.lvds_mapping());
     let interface = board.panel.screen.interface;
     let form = mapping.map_or(interface.to_string(), |mapping| mapping.to_string());
-    let summary =
-        format!("ok: board for {id}, starting at {mode} in {form}; wires {}", pins.join(", "));
+    let wired = if pins.is_empty() { "no line".to_owned() } else { pins.join(", ") };
+    let (unsure_windows, refusal) = match board.check_windows() {
+        Ok(warnings) => (warnings, None),
+        Err(refusal) => (Vec::new(), Some(refusal)),
+    };
+    let mut summary = keepers::table(&board);
+    if refusal.is_none() {
+        summary =
+            format!("ok: board for {id}, starting at {mode} in {form}; wires {wired}\n\n{summary}");
+    }
     let report = json!({
         "ok": true, "kind": "board", "panel": id, "mode": mode.name(), "data_mapping": mapping,
-        "interface": interface, "pins": pins,
+        "interface": interface, "pins": pins, "windows": keepers::as_json(&board),
     });
-    warnings.extend(board.warnings);
-    Ok((report, summary, warnings))
+    warnings.extend([board.warnings, board.contradictions, unsure_windows].concat());
+    Ok(Checked { report, summary, warnings, refusal })
+}
+
+/// Where the board's connector is on this machine, its tree says what the kernel keeps.
+fn with_this_machines_tree(
+    board: Board,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Board, Diagnostic> {
+    let Ok((card, connector)) = card::locate(&board) else { return Ok(board) };
+    let Some(power) = Soc::behind(&board, &card, &connector).power else { return Ok(board) };
+    match board.with_tree_power(Some(&power)) {
+        // Such a file leaves no window to the tree, and may be meant for another machine.
+        Err(error) if board.wiring.vcc_switch.value == VccSwitch::Line => {
+            warnings.push(error);
+            Ok(board)
+        }
+        fitted => fitted,
+    }
 }
 
 fn as_json(diagnostic: &Diagnostic) -> Value {

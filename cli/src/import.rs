@@ -1,23 +1,23 @@
 //! `import`: a panel file from a device tree, an EDID or timing lines.
 
-use std::fs::OpenOptions;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, anyhow};
-use paneld_panels::import::{self, MAX_INPUT_BYTES, Options, SourceMode};
+use anyhow::Context;
+use paneld_panels::import::{self, Imported, MAX_INPUT_BYTES, Options, SourceMode};
 use paneld_panels::spec::DataMapping;
-use paneld_panels::text::{printable, read_bytes, same_name, suggest};
+use paneld_panels::text::{read_bytes, same_name, suggest};
 use paneld_panels::{Mode, Rate};
 use serde::Serialize;
 
-use crate::output::Output;
+use crate::import_machine;
+use crate::output::{Output, write_new};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A device tree (source or blob), an EDID (binary or hex), modelines or a Raspberry Pi
-    /// config.txt; `-` reads standard input
+    /// A device tree (source, blob or /proc/device-tree), an EDID (binary or hex), modelines, a
+    /// Raspberry Pi config.txt or a connector's folder in /sys/class/drm; `-` reads standard input
     file: PathBuf,
     #[command(flatten)]
     destination: Destination,
@@ -74,6 +74,21 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     options.data_mapping = args.data_mapping;
     options.rate = args.rate;
     options.ignore_checksum = args.ignore_checksum;
+    let imported = if args.file.is_dir() {
+        import_machine::import_folder(&args.file, options)?
+    } else {
+        import_file(args, options)?
+    };
+    args.destination.save(imported.panel_file.as_bytes())?;
+    for remark in &imported.remarks {
+        eprintln!("note: {remark}");
+    }
+    let objects: Vec<ModeObject> = imported.modes.iter().map(mode_object).collect();
+    let is_saved = args.destination.file().is_some();
+    output.print(&objects, || if is_saved { String::new() } else { imported.panel_file.clone() })
+}
+
+fn import_file(args: &Args, mut options: Options) -> anyhow::Result<Imported> {
     let (name, bytes) = if args.file == Path::new("-") {
         let mut bytes = Vec::new();
         let mut input = io::stdin().take(MAX_INPUT_BYTES + 1);
@@ -84,15 +99,7 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
         (args.file.display().to_string(), read_bytes(&args.file, MAX_INPUT_BYTES)?)
     };
     options.include_dirs.extend_from_slice(&args.include_dirs);
-
-    let imported = import::import(&name, &bytes, &options)?;
-    args.destination.save(imported.panel_file.as_bytes())?;
-    for remark in &imported.remarks {
-        eprintln!("note: {remark}");
-    }
-    let objects: Vec<ModeObject> = imported.modes.iter().map(mode_object).collect();
-    let is_saved = args.destination.file().is_some();
-    output.print(&objects, || if is_saved { String::new() } else { imported.panel_file.clone() })
+    Ok(import::import(&name, &bytes, &options)?)
 }
 
 fn mode_object(source: &SourceMode) -> ModeObject<'_> {
@@ -120,15 +127,6 @@ impl Destination {
 
     /// Writes the file, if one is named.
     pub fn save(&self, bytes: &[u8]) -> anyhow::Result<()> {
-        let Some(path) = self.file() else { return Ok(()) };
-        let mut how = OpenOptions::new();
-        how.write(true).create(true).truncate(true).create_new(!self.force);
-        how.open(path).and_then(|mut file| file.write_all(bytes)).map_err(|error| {
-            let shown = printable(&path.display().to_string());
-            match error.kind() {
-                ErrorKind::AlreadyExists => anyhow!("{shown} exists; replace it with --force"),
-                _ => anyhow!("cannot write {shown}: {error}"),
-            }
-        })
+        self.file().map_or(Ok(()), |path| write_new(path, bytes, self.force))
     }
 }

@@ -7,6 +7,8 @@ mod diagram;
 mod doctor;
 mod export;
 mod import;
+mod import_machine;
+mod keepers;
 mod modes;
 mod output;
 mod panel_argument;

@@ -1,7 +1,11 @@
 //! Printing for people or, with `--json`, for programs.
 
+use std::fs::OpenOptions;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::anyhow;
 use paneld_panels::text::printable;
 use serde::Serialize;
 
@@ -23,6 +27,19 @@ impl Output {
         }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+/// Writes a file that must not exist yet, unless `may_replace`.
+pub fn write_new(path: &Path, bytes: &[u8], may_replace: bool) -> anyhow::Result<()> {
+    let mut how = OpenOptions::new();
+    how.write(true).create(true).truncate(true).create_new(!may_replace);
+    how.open(path).and_then(|mut file| file.write_all(bytes)).map_err(|error| {
+        let shown = printable(&path.display().to_string());
+        match error.kind() {
+            ErrorKind::AlreadyExists => anyhow!("{shown} exists; replace it with --force"),
+            _ => anyhow!("cannot write {shown}: {error}"),
+        }
+    })
 }
 
 /// Lines up the cells of `rows` in columns. Control characters in a cell are spelled out.

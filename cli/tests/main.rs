@@ -5,4 +5,5 @@ mod diagram;
 mod doctor;
 mod import_export;
 mod picture;
+mod starter;
 mod verify;

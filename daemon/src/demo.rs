@@ -44,12 +44,7 @@ fn board_for(panel: Panel) -> Result<Board> {
 
 fn demonstrate(board: Rc<Board>, lines: &mut Vec<String>) -> Result<()> {
     let mut devices = Simulated::new(Some(START));
-    let long_ago = Rest {
-        switched_off_at: Duration::ZERO,
-        fall_time: Duration::ZERO,
-        off_time: Duration::ZERO,
-    };
-    let (saved, past) = (Saved::default(), Past::PoweredDown(long_ago));
+    let (saved, past) = (Saved::default(), Past::PoweredDown(Rest::SINCE_BOOT));
     let mut engine = Engine::start(board.clone(), &saved, past, Box::new(|_| {}), &mut devices)?;
     lines.push(format!(
         "{} on {} and a virtual clock; VCC rises in {:?}",

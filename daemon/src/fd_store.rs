@@ -14,6 +14,12 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 const PAGE_BYTES: usize = 4096;
+pub const CARD_NAME: &str = "card";
+pub const MEMORY_NAME: &str = "memory";
+
+pub fn name_of_pin(pin: &str) -> String {
+    format!("pin-{pin}")
+}
 
 /// Whether systemd started us, and so will keep what we hand it.
 pub fn is_available() -> bool {
@@ -49,8 +55,11 @@ impl Inherited {
         Self(passed.map(|(fd, name)| (name, unsafe { OwnedFd::from_raw_fd(fd) })).collect())
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+    /// Whether the last process had opened all of a board's devices. VCC's line is the last of them,
+    /// and where there is none, the memory comes after them.
+    pub fn has_open_devices(&self) -> bool {
+        let has = |name: &str| self.0.contains_key(name);
+        has(CARD_NAME) && (has(&name_of_pin("VCC")) || has(MEMORY_NAME))
     }
 
     pub fn take(&mut self, name: &str) -> Option<File> {

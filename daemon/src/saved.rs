@@ -142,6 +142,24 @@ pub struct Rest {
     pub off_time: Duration,
 }
 
+impl Rest {
+    /// For a panel that has been off since the clock began.
+    pub const SINCE_BOOT: Self = Self {
+        switched_off_at: Duration::ZERO,
+        fall_time: Duration::ZERO,
+        off_time: Duration::ZERO,
+    };
+}
+
+/// Notes that a paneld has had the devices, and returns whether it is the first since the boot.
+/// Where the note cannot be left, an earlier run could not have left it either, so that is a no.
+pub fn is_first_run_of_boot() -> bool {
+    // The boot empties /run, and it can be written where the state's folder cannot.
+    const FOLDER: &str = "/run/paneld";
+    let mark = Path::new(FOLDER).join("has-run");
+    fs::create_dir_all(FOLDER).and_then(|()| File::create_new(mark)).is_ok()
+}
+
 /// A file that tells the next run of this boot when the last one powered down.
 pub struct RestMark(PathBuf);
 

@@ -32,6 +32,12 @@ pub struct Connector {
 }
 
 impl Card {
+    /// Such as /sys/class/drm/card0-LVDS-1.
+    pub fn connector_folder(&self, connector: &Connector) -> PathBuf {
+        let card = self.path.file_name().unwrap_or_default().display();
+        Path::new(CLASS).join(format!("{card}-{}", connector.name))
+    }
+
     /// The folder in sysfs of the device that the card belongs to.
     pub(crate) fn device_folder(&self) -> PathBuf {
         Path::new(CLASS).join(self.path.file_name().unwrap_or_default()).join("device")
@@ -146,21 +152,28 @@ pub fn masters(card: &Path) -> Vec<String> {
                 .filter_map(|cells| Some((*cells.get(5)?).to_owned()))
                 .collect()
         }
-        None => {
-            let opens_card = |process: &Path| {
-                entries(process.join("fd"), "")
-                    .iter()
-                    .any(|(_, fd)| fs::read_link(fd).is_ok_and(|target| target == card))
-            };
-            let processes =
-                entries("/proc", "").into_iter().filter(|(pid, _)| pid.parse::<u32>().is_ok());
-            processes.filter(|(_, process)| opens_card(process)).map(|(pid, _)| pid).collect()
-        }
+        None => openers(card),
     };
     pids.dedup();
     let others =
         pids.iter().filter_map(|pid| pid.parse().ok()).filter(|pid| *pid != std::process::id());
     others.map(describe_process).collect()
+}
+
+/// Whether a process of this name can be seen to have the card open.
+pub fn is_open_in(card: &Path, process: &str) -> bool {
+    openers(card)
+        .iter()
+        .any(|pid| attribute(format!("/proc/{pid}/comm")).as_deref() == Some(process))
+}
+
+fn openers(card: &Path) -> Vec<String> {
+    let opens_card = |process: &Path| {
+        let fds = entries(process.join("fd"), "");
+        fds.iter().any(|(_, fd)| fs::read_link(fd).is_ok_and(|target| target == card))
+    };
+    let processes = entries("/proc", "").into_iter().filter(|(pid, _)| pid.parse::<u32>().is_ok());
+    processes.filter(|(_, process)| opens_card(process)).map(|(pid, _)| pid).collect()
 }
 
 /// Such as `mpv (pid 412)`.

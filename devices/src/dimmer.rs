@@ -26,6 +26,11 @@ impl Dimmer {
         Node::of_device(&self.path.join("device"))
     }
 
+    /// The path of its node in the device tree.
+    pub fn node_path(&self) -> Option<String> {
+        self.node().as_ref().map(Node::path)
+    }
+
     /// Where the kernel lights this backlight by itself as its driver loads: a sentence with the remedy.
     pub fn lights_at_boot(&self) -> Option<String> {
         let node = self.node()?;
@@ -72,7 +77,11 @@ fn find(
     kind: &str,
     mut all: Vec<Dimmer>,
 ) -> Result<Dimmer, Trouble> {
-    match all.iter().position(|dimmer| [&dimmer.name, &dimmer.parent].contains(&&name.value)) {
+    let is_meant = |dimmer: &Dimmer| {
+        [&dimmer.name, &dimmer.parent].contains(&&name.value)
+            || (name.value.starts_with('/') && dimmer.node_path().as_ref() == Some(&name.value))
+    };
+    match all.iter().position(is_meant) {
         Some(index) => Ok(all.swap_remove(index)),
         None => {
             let advice =

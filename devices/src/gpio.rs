@@ -1,6 +1,6 @@
 //! GPIO chips and their lines.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use paneld_model::Board;
 use paneld_model::board::{Line, LineAddress};
@@ -8,6 +8,7 @@ use paneld_model::text::{quoted, suggest};
 
 use crate::Trouble;
 use crate::sysfs::{entries, link_name};
+use crate::tree::Node;
 
 /// The name under which the daemon holds its lines.
 pub const CONSUMER: &str = "paneld";
@@ -22,6 +23,15 @@ pub struct Chip {
     pub parent: String,
     /// The lines by offset, or why the chip cannot be opened.
     pub lines: Result<Vec<LineInfo>, String>,
+}
+
+impl Chip {
+    /// The path of its node in the device tree.
+    pub fn node_path(&self) -> Option<String> {
+        Node::of_device(&Path::new("/sys/bus/gpio/devices").join(&self.name))
+            .as_ref()
+            .map(Node::path)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -107,6 +117,8 @@ impl Place {
         let Some(holder) = &self.holder else { return Ok(()) };
         let advice = if self.is_daemons() {
             "only one paneld can drive a panel, so stop the other first"
+        } else if matches!(line.pin.as_str(), "VCC" | "BLON" | "VBL") {
+            "stop that program; or if it is the kernel's, write { owner = \"kernel\" } in place of the line, or take the line out of the device tree"
         } else {
             "stop that program, or take the line out of the device tree"
         };
@@ -139,7 +151,9 @@ fn locate(board: &Board, line: &Line, chips: &[Chip]) -> Result<Place, Trouble> 
     };
     let is_wanted = |chip: &&Chip| {
         wanted_chip.is_none_or(|name| {
-            [&chip.label, &chip.parent, &chip.name].contains(&name) || chip.path == *name
+            [&chip.label, &chip.parent, &chip.name].contains(&name)
+                || chip.path == *name
+                || (name.starts_with('/') && chip.node_path().as_ref() == Some(name))
         })
     };
     if let Some(name) = wanted_chip.filter(|_| !chips.iter().any(|chip| is_wanted(&chip))) {

@@ -6,15 +6,19 @@
 pub mod card;
 pub mod console;
 pub mod dimmer;
+pub mod drm_mode;
 pub mod gpio;
 pub mod levels;
 mod route;
 pub mod sensor;
+pub mod shipped;
 pub mod soc;
+mod supply;
 mod sysfs;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod trouble;
 
+pub use tree::TreeLine;
 pub use trouble::Trouble;

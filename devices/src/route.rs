@@ -13,7 +13,7 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    /// Every route from the card's node to an LVDS panel.
+    /// Every route from the card's node to a panel.
     pub fn all_from(tree: &Tree, card: &Node) -> Vec<Self> {
         // A card made of several devices has a node of its own, which lists them.
         let ports = tree.targets(card, "ports").into_iter().map(|port| device_of_port(&port));
@@ -25,7 +25,7 @@ impl Route {
                 continue;
             }
             seen.push(node.clone());
-            if is_panel(&node) {
+            if is_panel(tree, &node) {
                 routes.push(Self { before_panel: before, panel: node });
                 continue;
             }
@@ -33,7 +33,6 @@ impl Route {
             before.push(node);
             open.extend(next.into_iter().map(|neighbour| (before.clone(), neighbour)));
         }
-        routes.retain(Self::is_lvds);
         routes
     }
 
@@ -44,6 +43,11 @@ impl Route {
     /// The device on this route that is compatible with `name`. An encoder's channel counts as the encoder.
     pub fn device(&self, name: &str) -> Option<Node> {
         self.nodes().map(encoder_or_self).find(|node| node.is_compatible(name))
+    }
+
+    /// The device that feeds the panel.
+    pub fn encoder(&self) -> Option<Node> {
+        self.before_panel.last().map(encoder_or_self)
     }
 
     /// How many of the panel's ports are joined to something.
@@ -58,7 +62,7 @@ impl Route {
         timing.cell("hactive").zip(timing.cell("vactive"))
     }
 
-    fn is_lvds(&self) -> bool {
+    pub fn is_lvds(&self) -> bool {
         let speaks_of_lvds = |node: &Node| {
             let names = [encoder_or_self(node).texts("compatible"), vec![node.name().to_owned()]];
             names.concat().iter().any(|name| name.contains("lvds") || name.contains("ldb"))
@@ -78,9 +82,17 @@ fn encoder_or_self(node: &Node) -> Node {
     if is_channel(node) { node.parent() } else { node.clone() }
 }
 
-fn is_panel(node: &Node) -> bool {
+fn is_panel(tree: &Tree, node: &Node) -> bool {
     let has_timing = node.has("panel-timing") || node.has("display-timings");
-    has_timing || node.name().contains("panel") || node.is_compatible("panel-lvds")
+    // An encoder's channel may keep an old timing beside the panel that it is joined to.
+    let has_own_panel = || is_channel(node) && neighbours(tree, node).iter().any(is_named_panel);
+    is_named_panel(node) || (has_timing && !has_own_panel())
+}
+
+fn is_named_panel(node: &Node) -> bool {
+    node.name().contains("panel")
+        || node.is_compatible("panel-lvds")
+        || node.cell("backlight").is_some()
 }
 
 fn device_of_port(port: &Node) -> Node {

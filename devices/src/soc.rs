@@ -3,18 +3,24 @@
 //! Whatever a driver refuses is found by asking it, and has no place here. These are the things
 //! that it gets wrong in silence, each read in Linux 6.12. docs/socs.md says which are tested.
 
+use std::path::PathBuf;
+
 use paneld_model::Board;
-use paneld_model::board::Link;
+use paneld_model::board::{Link, Output, TreePower, VccSwitch};
 use paneld_model::spec::DataMapping;
 
-use crate::Trouble;
 use crate::card::{Card, Connector};
 use crate::route::{self, Route};
+use crate::supply::power_of;
+use crate::sysfs::{attribute, entries};
 use crate::tree::{Node, Tree};
+use crate::{Trouble, dimmer};
 
 /// The drivers whose commit enables every bridge, and only then waits for a vblank.
 const DRIVERS_THAT_WAIT_LAST: [&str; 5] =
     ["imx-lcdif", "mxsfb", "rockchip-drm", "stm32-display", "sun4i-drm"];
+/// The kinds of connector that can have a panel's node behind them.
+const PANEL_CONNECTORS: [&str; 5] = ["LVDS-", "DPI-", "DSI-", "eDP-", "Unknown-"];
 const IMX6_LINK_LIMIT_KHZ: u32 = 85_000;
 const IMX6_PIXELS_PER_BURST: u32 = 8;
 /// Clock numbers from the i.MX8MP's binding.
@@ -31,6 +37,11 @@ pub struct Soc {
     /// The path of the backlight's node that the panel's node names. The kernel lights that
     /// backlight in every modeset.
     pub linked_backlight: Option<String>,
+    /// `None` where there is no device tree, or it does not tell which panel is this connector's.
+    pub power: Option<TreePower>,
+    /// The `power` folder in sysfs of a panel whose driver keeps the kernel's VCC on for a while
+    /// after the video, as `panel-simple` does for a second.
+    pub lingering_supply: Option<PathBuf>,
     /// The driver takes any mode, and sends the connector's own.
     pub replaces_mode: bool,
     /// A test-only commit sets the real pixel clock.
@@ -49,58 +60,116 @@ impl Soc {
             commit_ends_at_vblank: DRIVERS_THAT_WAIT_LAST.into_iter().any(has_driver),
             ..Self::default()
         };
-        if let Some(node) = Node::of_device(&card.device_folder()).filter(|_| is_lvds) {
-            soc.read_tree(&Tree::running(), &node, board);
+        let is_for_a_panel = PANEL_CONNECTORS.iter().any(|kind| connector.name.starts_with(kind));
+        if let Some(node) = Node::of_device(&card.device_folder()).filter(|_| is_for_a_panel) {
+            let light = match &board.backlight.output {
+                Some(Output::Class(name)) => dimmer::locate_backlight(board, name).ok(),
+                _ => None,
+            };
+            let light = light.and_then(|device| device.node());
+            soc.read_tree(&Tree::running(), &node, (is_lvds, light.as_ref()), board);
         }
         soc
     }
 
     /// The board as it runs on this SoC, or why the SoC cannot carry its panel.
     pub fn fit(&self, board: &Board) -> Result<Board, Trouble> {
-        let Some(link) = &self.link else { return Ok(board.clone()) };
-        board.on_link(link).map_err(|diagnostic| Trouble { diagnostic, may_pass: false })
+        let on_link =
+            self.link.as_ref().map_or_else(|| Ok(board.clone()), |link| board.on_link(link));
+        let fitted = on_link.and_then(|board| board.with_tree_power(self.power.as_ref()));
+        fitted.map_err(|diagnostic| Trouble { diagnostic, may_pass: false })
     }
 
-    /// A sentence on the backlight that the kernel lights too early, with the remedy.
+    /// A sentence on a backlight that the kernel lights too early, since the board file does not
+    /// name it, with the remedy.
     pub fn backlight_complaint(&self) -> Option<String> {
-        let (link, backlight) = self.link.as_ref().zip(self.linked_backlight.as_ref())?;
-        Some(format!(
-            "the kernel lights {backlight} as soon as the video starts, without the datasheet's wait; take `backlight` out of {} in the device tree",
-            link.node
-        ))
+        self.power.as_ref().filter(|power| power.light.is_none())?.early_light()
     }
 
-    pub(crate) fn read_tree(&mut self, tree: &Tree, card: &Node, board: &Board) {
-        let Some(route) = choose(tree, Route::all_from(tree, card), board) else { return };
-        self.link = Some(link_of(tree, &route));
-        self.linked_backlight = tree.targets(&route.panel, "backlight").first().map(Node::path);
+    /// `light` is the node of the backlight that the board file names.
+    pub(crate) fn read_tree(
+        &mut self,
+        tree: &Tree,
+        card: &Node,
+        (is_lvds, light): (bool, Option<&Node>),
+        board: &Board,
+    ) {
+        let (lvds, others): (Vec<_>, Vec<_>) =
+            Route::all_from(tree, card).into_iter().partition(Route::is_lvds);
+        // A connector takes its kind from the panel, and the tree need not show a transmitter.
+        let is_among_lvds = if is_lvds { !lvds.is_empty() } else { others.is_empty() };
+        let routes = of_panels_size(if is_among_lvds { lvds } else { others }, board);
+        let is_lit_by_it =
+            |route: &&Route| tree.target(&route.panel, "backlight").as_ref() == light;
+        let chosen =
+            match (&routes[..], &routes.iter().filter(is_lit_by_it).collect::<Vec<_>>()[..]) {
+                ([only], _) | (_, &[only]) => Some(only),
+                _ => None,
+            };
+        if let Some(route) = chosen {
+            let power = power_of(tree, route, light);
+            self.linked_backlight.clone_from(&power.linked_backlight);
+            self.power = Some(power);
+            if board.wiring.vcc_switch.value == VccSwitch::Kernel {
+                self.lingering_supply = autosuspend_folder(&route.panel);
+            }
+        }
+        if let Some(route) =
+            chosen.or_else(|| any_if_alike(tree, &routes)).filter(|_| is_lvds && is_among_lvds)
+        {
+            self.read_link(tree, route);
+        }
+    }
+
+    fn read_link(&mut self, tree: &Tree, route: &Route) {
+        self.link = Some(link_of(tree, route));
         self.replaces_mode |= route.device("st,stm32mp25-lvds").is_some();
-        // An i.MX6 starts to wait for its vblank before it enables a bridge, so there must be none.
-        let encoder = route.nodes().rev().take(2).find(|node| route::is_channel(node));
-        self.commit_ends_at_vblank |= encoder.is_some() && imx6_encoder(&route).is_some();
+        // An i.MX6 starts to wait for its vblank before it enables a bridge or the panel. If either
+        // sleeps, that may be the commit's last sleep, with the link still off.
+        let is_direct = route.nodes().rev().take(2).any(route::is_channel);
+        let panel = &route.panel;
+        let panel_may_sleep = tree.target(panel, "power-supply").is_some()
+            || !(panel.is_compatible("panel-lvds") || route::is_channel(panel));
+        self.commit_ends_at_vblank |=
+            is_direct && !panel_may_sleep && imx6_encoder(route).is_some();
     }
 }
 
-/// Among several panels, the one of this size; or any, if it makes no difference.
-fn choose(tree: &Tree, mut routes: Vec<Route>, board: &Board) -> Option<Route> {
+/// The file can be read only where the driver uses it.
+fn autosuspend_folder(panel: &Node) -> Option<PathBuf> {
+    let mut devices = entries("/sys/bus/platform/devices", "").into_iter();
+    let is_panel = |(name, folder): &(String, PathBuf)| {
+        name.contains(panel.name()) && Node::of_device(folder).as_ref() == Some(panel)
+    };
+    let folder = devices.find(is_panel)?.1.join("power");
+    attribute(folder.join("autosuspend_delay_ms")).map(|_| folder)
+}
+
+/// All of them, if none has the panel's size.
+fn of_panels_size(mut routes: Vec<Route>, board: &Board) -> Vec<Route> {
     let size = Some((board.panel.screen.width, board.panel.screen.height));
     if routes.iter().any(|route| route.size() == size) {
         routes.retain(|route| route.size() == size);
     }
+    routes
+}
+
+/// Any of the routes, if it makes no difference to the link.
+fn any_if_alike<'a>(tree: &Tree, routes: &'a [Route]) -> Option<&'a Route> {
     let essentials = |route: &Route| {
         let mut link = link_of(tree, route);
         link.node.clear();
         link
     };
     let first = essentials(routes.first()?);
-    routes.iter().all(|route| essentials(route) == first).then(|| routes.swap_remove(0))
+    routes.first().filter(|_| routes.iter().all(|route| essentials(route) == first))
 }
 
 fn imx6_encoder(route: &Route) -> Option<Node> {
     route.device("fsl,imx6q-ldb").or_else(|| route.device("fsl,imx53-ldb"))
 }
 
-fn link_of(tree: &Tree, route: &Route) -> Link {
+pub(crate) fn link_of(tree: &Tree, route: &Route) -> Link {
     let mut link = Link::default();
     link.node = route.panel.path();
     link.data_mapping = mapping_of(route);

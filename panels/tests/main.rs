@@ -12,6 +12,7 @@ mod import_lines;
 mod import_support;
 mod import_tree;
 mod interfaces;
+mod keepers;
 mod panel_text;
 mod pattern;
 mod sequence;

@@ -7,7 +7,7 @@ use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
 use paneld_devices::{Trouble, card, console, dimmer, gpio, sensor};
 use paneld_panels::Board;
-use paneld_panels::board::Output;
+use paneld_panels::board::{Output, VccSwitch};
 use paneld_panels::limit::in_milliseconds;
 use paneld_panels::sequence::{Edge, Signal};
 use paneld_panels::spec::Interface;
@@ -67,13 +67,32 @@ impl From<Trouble> for Finding {
     }
 }
 
-pub fn board(board: &Board, machine: &Machine) -> Vec<Finding> {
-    let mut findings = vec![Finding::fine(format!(
-        "{} is a board file for {}",
-        board.source.name, board.panel.id
-    ))];
-    findings.extend(board.warnings.iter().map(|warning| Finding::warning(warning.one_line())));
-    findings.extend(display(board, &machine.chips).unwrap_or_else(|trouble| vec![trouble.into()]));
+pub struct Examined {
+    pub findings: Vec<Finding>,
+    /// The board as the device tree completes it, as far as it does.
+    pub fitted: Board,
+}
+
+/// What needs no device, for a board that the device tree has completed.
+pub fn file(fitted: &Board) -> Vec<Finding> {
+    let contradictions = fitted.contradictions.iter().map(|it| Finding::problem(it.one_line()));
+    let mut findings: Vec<_> = contradictions.collect();
+    let unsure_windows = fitted.check_windows().unwrap_or_else(|refusal| {
+        findings.push(Finding::problem(refusal.one_line()));
+        Vec::new()
+    });
+    let warnings = fitted.warnings.iter().chain(&unsure_windows);
+    findings.extend(warnings.map(|warning| Finding::warning(warning.one_line())));
+    findings
+}
+
+pub fn board(board: &Board, machine: &Machine) -> Examined {
+    let (name, id) = (&board.source.name, &board.panel.id);
+    let mut findings = vec![Finding::fine(format!("{name} is a board file for {id}"))];
+    let mut fitted = board.clone();
+    let of_display = display(&mut fitted, &machine.chips);
+    findings.extend(file(&fitted));
+    findings.extend(of_display.unwrap_or_else(|trouble| vec![trouble.into()]));
     for (line, place) in gpio::locate_all(board, &machine.chips) {
         let examined = place.and_then(|place| {
             let is_ours = place.is_daemons();
@@ -97,7 +116,7 @@ pub fn board(board: &Board, machine: &Machine) -> Vec<Finding> {
         Ok(celsius) => Finding::fine(format!("the sensor reads {celsius:.1} C")),
         Err(reason) => Finding::warning(reason),
     }));
-    findings
+    Examined { findings, fitted }
 }
 
 /// The figures that paneld goes by, since one that the file leaves out is easily far too slow.
@@ -133,20 +152,21 @@ fn if_writable(path: &Path, fine: String) -> Finding {
     }
 }
 
-fn display(board: &Board, chips: &[gpio::Chip]) -> Result<Vec<Finding>, Trouble> {
+/// Leaves the board as the device tree completes it.
+fn display(board: &mut Board, chips: &[gpio::Chip]) -> Result<Vec<Finding>, Trouble> {
     let (card, connector) = card::locate(board)?;
     let (name, path) = (&connector.name, card.path.display());
     let mut findings = vec![if_writable(&card.path, format!("the connector is {name} of {path}"))];
 
     let masters = card::masters(&card.path);
     let is_daemons = masters.iter().any(|master| master.starts_with(DAEMON_PROCESS));
-    let lines_are_daemons = chips
-        .iter()
-        .flat_map(|chip| chip.lines.iter().flatten())
-        .any(|line| line.holder.as_deref() == Some(gpio::CONSUMER));
+    let mut lines = chips.iter().flat_map(|chip| chip.lines.iter().flatten());
+    // A board may give paneld no line to hold.
+    let is_daemon_there = lines.any(|line| line.holder.as_deref() == Some(gpio::CONSUMER))
+        || card::is_open_in(&card.path, DAEMON_PROCESS);
     if !masters.is_empty() && !is_daemons {
         let who = masters.join(" or ");
-        findings.push(if lines_are_daemons {
+        findings.push(if is_daemon_there {
             Finding::fine(format!("{who} is DRM master of {path}, with paneld watching"))
         } else {
             Finding::problem(format!("{who} is DRM master of {path}; stop it, or have it start after paneld (see docs/media-ui.md)"))
@@ -154,28 +174,31 @@ fn display(board: &Board, chips: &[gpio::Chip]) -> Result<Vec<Finding>, Trouble>
     }
 
     let soc = Soc::behind(board, &card, &connector);
-    findings.extend(device_tree(board, &soc));
+    let misfit = soc.fit(board).map(|fitted| *board = fitted).err();
+    findings.extend(device_tree(board, &soc, misfit));
     findings.extend(listed_modes(board, &connector, &soc));
     findings.extend(console::framebuffer(&card).map(|framebuffer| {
+        let harm = match board.wiring.vcc_switch.value {
+            VccSwitch::Line => "runs video into it from boot until paneld starts, while VCC is off",
+            _ => "starts it at boot, where the kernel lights a linked backlight without the datasheet's wait",
+        };
         Finding::warning(format!(
-            "the kernel's console ({framebuffer}) is on the panel, and runs video into it from boot until paneld starts, while VCC is off; {}",
+            "the kernel's console ({framebuffer}) is on the panel, and {harm}; {}",
             console::REMEDY
         ))
     }));
     Ok(findings)
 }
 
-fn device_tree(board: &Board, soc: &Soc) -> Vec<Finding> {
-    let Some(link) = &soc.link else { return Vec::new() };
-    let mut findings: Vec<Finding> = match soc.fit(board) {
-        Ok(fitted) => {
-            fitted.contradictions.iter().map(|it| Finding::problem(it.one_line())).collect()
-        }
-        Err(trouble) => vec![trouble.into()],
-    };
+fn device_tree(board: &Board, soc: &Soc, misfit: Option<Trouble>) -> Vec<Finding> {
+    let fits = misfit.is_none() && board.contradictions.is_empty();
+    let complaint = soc.backlight_complaint().filter(|_| misfit.is_none()).map(Finding::problem);
+    let mut findings: Vec<Finding> =
+        misfit.map(Finding::from).into_iter().chain(complaint).collect();
+    let Some(link) = &soc.link else { return findings };
     let (node, links) = (&link.node, link.links);
     match link.data_mapping {
-        Some(mapping) if findings.is_empty() => findings
+        Some(mapping) if fits => findings
             .push(Finding::fine(format!("the SoC sends {mapping} on {links} link(s) to {node}"))),
         Some(_) => {}
         None if board.lvds_mapping().is_none() => {}
@@ -184,7 +207,6 @@ fn device_tree(board: &Board, soc: &Soc) -> Vec<Finding> {
             board.display.data_mapping
         ))),
     }
-    findings.extend(soc.backlight_complaint().map(Finding::problem));
     findings
 }
 
@@ -232,11 +254,24 @@ fn dimming(board: &Board) -> Result<Vec<Finding>, Trouble> {
             let mut findings = vec![if_writable(&device.path.join("brightness"), fine)];
             findings.extend(levels.doubts.into_iter().map(Finding::warning));
             findings.extend(levels.wrong_frequency.map(Finding::problem));
+            findings.extend(restored_by_systemd(&device.name).map(Finding::warning));
             findings
         }
         None => vec![Finding::warning(
             "[backlight] has no `pwm` or `device`, so the brightness cannot be set".to_owned(),
         )],
+    })
+}
+
+/// systemd writes a saved brightness to every backlight at boot, whatever the panel allows.
+fn restored_by_systemd(device: &str) -> Option<String> {
+    let unit = format!("systemd-backlight@backlight:{device}.service");
+    let is_installed = Path::new("/lib/systemd/system/systemd-backlight@.service").exists();
+    let is_masked = [&unit, "systemd-backlight@.service"]
+        .iter()
+        .any(|name| Path::new("/etc/systemd/system").join(name).is_symlink());
+    (is_installed && !is_masked).then(|| {
+        format!("systemd restores a brightness of its own to {device} at boot; run `systemctl mask {unit}`")
     })
 }
 

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use crate::output::{columns, row};
 
+#[derive(Default)]
 pub struct Machine {
     pub cards: Vec<Card>,
     pub chips: Vec<Chip>,

@@ -1,15 +1,23 @@
-//! `doctor`: lists this machine's devices and holds a board file against them. It only reads.
+//! `doctor`: lists this machine's devices and holds a board file against them. It moves nothing.
 
 mod examine;
+mod freeing;
+mod known_panels;
 mod machine;
+mod overlay;
+mod site;
+mod start;
 mod starter;
+mod starter_pins;
+mod toml_text;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use paneld_panels::{Board, catalog};
+use paneld_panels::Board;
 use serde_json::json;
 
+use crate::keepers;
 use crate::output::{Output, columns, row};
 use examine::{Finding, Severity};
 use machine::Machine;
@@ -21,27 +29,28 @@ pub struct Args {
     /// The board file to hold against the devices [default: /etc/paneld/board.toml, if it exists]
     #[arg(long, alias = "config", value_name = "FILE")]
     board: Option<PathBuf>,
-    /// Print a board file to begin with, for this panel or with the panel left to fill in
+    /// Print a board file for this panel, from the device tree. With no PANEL, say which panels fit
     #[arg(long, value_name = "PANEL", conflicts_with = "board")]
     starter: Option<Option<String>>,
+    #[command(flatten)]
+    starting: start::Args,
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
-    let machine = Machine::survey();
     if let Some(panel) = &args.starter {
-        let text = starter::board_file(
-            &machine,
-            panel.as_deref().map(catalog::find).transpose()?.as_ref(),
-            panel.as_deref(),
-        );
-        return output.print(&json!({ "board_file": text }), || text.clone());
+        return start::run(&args.starting, panel.as_deref(), output);
     }
-
+    let machine = Machine::survey();
     let path =
         args.board.as_deref().or(Some(Path::new(DEFAULT_BOARD)).filter(|path| path.exists()));
     let board = path.map(Board::load);
+    let mut fitted = None;
     let mut findings = match &board {
-        Some(Ok(board)) => examine::board(board, &machine),
+        Some(Ok(board)) => {
+            let examined = examine::board(board, &machine);
+            fitted = Some(examined.fitted);
+            examined.findings
+        }
         Some(Err(error)) => vec![Finding::problem(error.one_line())],
         None => vec![Finding::warning(format!(
             "there is no {DEFAULT_BOARD}; `panelctl doctor --starter PANEL` prints one to begin with"
@@ -51,10 +60,12 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let is_well = findings.iter().all(|finding| finding.severity != Severity::Problem);
     let mut report = machine.as_json();
     (report["ok"], report["findings"]) = (is_well.into(), json!(findings));
+    report["windows"] = fitted.as_ref().map_or(json!([]), keepers::as_json);
     output.print(&report, || {
         let verdicts: Vec<_> =
             findings.iter().map(|finding| row![finding.severity.word(), finding.message]).collect();
-        format!("{}\n{}", machine.describe(), columns(&verdicts))
+        let windows = fitted.as_ref().map(|board| keepers::table(board) + "\n").unwrap_or_default();
+        format!("{}\n{windows}{}", machine.describe(), columns(&verdicts))
     })?;
     Ok(if is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -1,91 +1,167 @@
-//! A board file to begin with. What is only a guess is written as a comment: a wrong line
-//! could switch anything.
+//! The text of a board file to begin with. What is only a guess is marked, or written as a comment
+//! where a wrong guess could switch anything.
 
-use paneld_devices::card::Connector;
+use paneld_devices::shipped::{ShippedPanel, ShippedPwm};
 use paneld_panels::diagram::Cycle;
 use paneld_panels::sequence::{Edge, Signal};
-use paneld_panels::spec::Interface;
-use paneld_panels::text::same_name;
-use paneld_panels::{Limit, Panel, catalog};
+use paneld_panels::spec::{Frequency, Interface};
+use paneld_panels::text::figure;
+use paneld_panels::{Limit, Panel};
 
-use super::machine::Machine;
+use super::freeing::Freed;
+use super::site::Site;
+use super::starter_pins::{self, PANEL_ENABLE};
+use super::toml_text::{comment, guessed, key, string, with_note};
 
 /// Shown for a rail's rise or fall, where the panel allows it.
 const EXAMPLE_RAMP_MS: f64 = 10.0;
 
-/// JSON's escapes are TOML's too, so device names stay text.
-fn string(text: &str) -> String {
-    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+pub struct Starter<'a> {
+    pub site: &'a Site<'a>,
+    /// With its id or path.
+    pub panel: Option<(&'a Panel, &'a str)>,
+    pub freed: &'a Freed,
+    /// For the head of the file.
+    pub remarks: Vec<String>,
+    /// The names of the windows that refuse the start.
+    pub unkept: Vec<String>,
 }
 
-pub fn board_file(machine: &Machine, panel: Option<&Panel>, id_or_path: Option<&str>) -> String {
-    let mut lines = vec!["format = 1".to_owned()];
-    lines.push(match id_or_path {
-        Some(panel) => format!("panel = {}", string(panel)),
-        None => format!(
-            "# panel = \"\"    # one of {}, or the path of a panel file",
-            catalog::built_in()
-                .iter()
-                .flatten()
-                .map(|panel| panel.id.as_str())
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
-    });
-
-    lines.extend([display(machine, panel), power(panel), pins(machine, panel)].concat());
-
-    let times_pwm = panel.is_some_and(|panel| panel.graph.has_window_at(Signal::Pwm));
-    let advice = if times_pwm {
-        "    # this panel times its PWM, which paneld can do only with `pwm`"
-    } else {
-        ""
-    };
-    lines.push(format!("\n[backlight]{advice}"));
-    lines.extend(
-        machine
-            .pwms
-            .iter()
-            .map(|pwm| format!("# pwm = {{ chip = {}, channel = 0 }}", string(&pwm.parent))),
-    );
-    lines.extend(
-        machine.backlights.iter().map(|device| format!("# device = {}", string(&device.name))),
-    );
-    lines.join("\n")
-}
-
-fn display(machine: &Machine, panel: Option<&Panel>) -> Vec<String> {
-    let mut lines = vec!["\n[display]".to_owned()];
-    let interface = panel.map(|panel| panel.screen.interface);
-    let prefix = match interface {
-        Some(Interface::Rgb) => "DPI-",
-        Some(Interface::Edp) => "eDP-",
-        _ => "LVDS-",
-    };
-    let unfitness = |it: &Connector| (!it.name.starts_with(prefix), !it.is_for_a_panel());
-    let all = machine
-        .cards
-        .iter()
-        .flat_map(|card| card.connectors.iter().map(move |connector| (card, connector)));
-    let usable = all.filter(|(_, connector)| !connector.name.starts_with("Writeback"));
-    if let Some((card, connector)) = usable.min_by_key(|(_, connector)| unfitness(connector)) {
-        lines.extend(card.names.first().map(|name| format!("device = {}", string(name))));
-        lines.push(format!("connector = {}", string(&connector.name)));
+impl Starter<'_> {
+    pub fn text(&self) -> String {
+        let mut lines: Vec<String> = self.remarks.iter().map(|remark| comment(remark)).collect();
+        lines.push("format = 1".to_owned());
+        lines.push(match self.panel {
+            Some((_, name)) => format!("panel = {}", string(name)),
+            None => with_note("# panel = \"\"".to_owned(), "an id, or the path of a panel file"),
+        });
+        let pins = starter_pins::table(self.site, self.panel(), self.freed);
+        lines.extend([self.display(), self.power(), pins, self.backlight()].concat());
+        if self.freed.panel_enable.is_some() {
+            let note = "It goes on after VCC and before the video, as under the kernel.";
+            lines
+                .push(format!("\n{}\n[signals.{PANEL_ENABLE}]\nkind = \"control\"", comment(note)));
+        }
+        lines.join("\n")
     }
-    if interface.is_none_or(|interface| interface == Interface::Lvds) {
-        lines.push(
-        "# data_mapping = \"vesa-24\"    # what the SoC sends, where the device tree does not say"
-            .to_owned(),
-    );
+
+    fn panel(&self) -> Option<&Panel> {
+        self.panel.map(|(panel, _)| panel)
     }
-    lines
+
+    fn display(&self) -> Vec<String> {
+        let mut lines = vec!["\n[display]".to_owned()];
+        if let Some((card, connector)) = self.site.output {
+            lines.extend(card.names.first().map(|name| format!("device = {}", string(name))));
+            let entry = format!("connector = {}", string(&connector.name));
+            let kind = |name: &str| name.split('-').next().map(String::from);
+            let alike = card.connectors.iter().filter(|it| kind(&it.name) == kind(&connector.name));
+            lines.push(match alike.count() {
+                1 => entry,
+                _ => guessed(entry, "the card has more than one of this kind"),
+            });
+        }
+        let link = self.site.node.as_ref().and_then(ShippedPanel::link).unwrap_or_default();
+        if self.panel().is_none_or(|panel| panel.screen.interface == Interface::Lvds) {
+            lines.push(match link.data_mapping {
+                Some(mapping) => format!("data_mapping = \"{mapping}\""),
+                None => guessed(
+                    "# data_mapping = \"vesa-24\"".to_owned(),
+                    "no device tree says what the SoC sends",
+                ),
+            });
+        }
+        let width = self.panel().map(|panel| panel.screen.width);
+        if width.zip(link.pads_width_to).is_some_and(|(width, to)| !width.is_multiple_of(to)) {
+            let entry = "# accept_padded_width = true".to_owned();
+            lines.push(guessed(entry, "only if the panel ignores the pixels that this SoC adds"));
+        }
+        lines
+    }
+
+    fn power(&self) -> Vec<String> {
+        let mut lines = [vec!["\n[power]".to_owned()], ramps(self.panel())].concat();
+        let entry = "# off_since_boot = true".to_owned();
+        lines.push(with_note(entry, "a sooner picture, if nothing powers the panel before paneld"));
+        if !self.unkept.is_empty() {
+            let names: Vec<String> = self.unkept.iter().map(|name| string(name)).collect();
+            let entry = format!("# accept_unkept = [{}]", names.join(", "));
+            lines.push(guessed(entry, "this runs the panel outside its datasheet"));
+        }
+        lines
+    }
+
+    fn backlight(&self) -> Vec<String> {
+        let times_pwm = self.panel().is_some_and(|panel| panel.graph.has_window_at(Signal::Pwm));
+        let header = "\n[backlight]".to_owned();
+        let note = "this panel times its PWM, which paneld can do only with `pwm` and BLON";
+        let mut lines = vec![if times_pwm { with_note(header, note) } else { header }];
+        let device = |name: &str| format!("device = {}", string(name));
+        let node = self.site.node.as_ref();
+        match (&self.freed.light, node.and_then(ShippedPanel::backlight)) {
+            (Some(light), _) => {
+                lines.extend(
+                    light.pwm.iter().flat_map(|pwm| self.pwm(pwm, light.has_falling_levels)),
+                );
+            }
+            (_, Some(backlight)) => {
+                let entry = device(&self.site.backlight_name(&backlight.node));
+                lines.push(match backlight.is_linked {
+                    true => entry,
+                    false => {
+                        guessed(entry, "the panel's node does not name it, but there is no other")
+                    }
+                });
+                if backlight.has_falling_levels {
+                    let entry = "# device_active_low = true".to_owned();
+                    lines.push(guessed(entry, "its levels fall, as behind an inverter"));
+                }
+            }
+            (None, None) => {
+                let (machine, in_tree) =
+                    (self.site.machine, node.map(ShippedPanel::unclaimed_backlights));
+                let devices = match in_tree.filter(|nodes| !nodes.is_empty()) {
+                    Some(nodes) => nodes.iter().map(|it| self.site.backlight_name(it)).collect(),
+                    None => machine.backlights.iter().map(|it| it.name.clone()).collect::<Vec<_>>(),
+                };
+                let pwm = |chip| format!("pwm = {{ chip = {}, channel = 0 }}", string(chip));
+                let choices = machine.pwms.iter().map(|chip| pwm(&chip.parent));
+                let choices = choices.chain(devices.iter().map(|name| device(name)));
+                lines.extend(
+                    choices.map(|entry| guessed(format!("# {entry}"), "is this the panel's?")),
+                );
+            }
+        }
+        lines
+    }
+
+    fn pwm(&self, pwm: &ShippedPwm, has_falling_levels: bool) -> Vec<String> {
+        let flag = if pwm.is_inverted == has_falling_levels { "" } else { ", active_low = true" };
+        let entry =
+            format!("pwm = {{ chip = {}, channel = {}{flag} }}", string(&pwm.chip), pwm.channel);
+        let mut lines = vec![match has_falling_levels {
+            true => {
+                guessed(entry, "the tree's levels fall, so an inverter is taken to lie behind it")
+            }
+            false => entry,
+        }];
+        // The board's own LED driver or filter was made for the tree's frequency.
+        let hz = 1e9 / f64::from(pwm.period_ns);
+        let input = self.panel().and_then(|panel| panel.backlight.dimming.first());
+        let is_allowed = match input.map(|input| &input.frequency_hz) {
+            Some(Frequency::Within(limit)) => limit.holds(hz),
+            Some(Frequency::FrameRate) => false,
+            _ => (1.0..=1e6).contains(&hz),
+        };
+        lines.extend(is_allowed.then(|| format!("frequency_hz = {}", figure(hz))));
+        lines
+    }
 }
 
 /// VCC's rise and fall, those of each declared rail, and any other that the panel limits.
-fn power(panel: Option<&Panel>) -> Vec<String> {
-    let header =
-        "\n[power]    # measure these; left out, each is the slowest that the panel allows";
-    let mut lines = vec![header.to_owned()];
+fn ramps(panel: Option<&Panel>) -> Vec<String> {
+    let mut lines =
+        vec![comment("Measure these. Left out, each is the slowest that the panel allows.")];
     let Some(panel) = panel else {
         lines.extend([true, false].map(|on| ramp("VCC", on, None)));
         return lines;
@@ -110,57 +186,24 @@ fn ramp(rail: &str, on: bool, limit: Option<&Limit>) -> String {
     format!("# {} = {ms}{window}", key(&name))
 }
 
-fn pins(machine: &Machine, panel: Option<&Panel>) -> Vec<String> {
-    let mut lines =
-        vec!["\n[pins]    # check each against the schematic before the first start".to_owned()];
-    let declared = panel.map_or(&[][..], |panel| panel.graph.declared());
-    let names: Vec<&String> = machine
-        .chips
-        .iter()
-        .flat_map(|chip| chip.lines.iter().flatten())
-        .map(|line| &line.name)
-        .collect();
-    for pin in ["VCC", "BLON", "VBL", "POWER_GOOD"]
-        .into_iter()
-        .chain(panel.into_iter().flat_map(Panel::pin_names))
-    {
-        let is_match = |name: &&&String| {
-            ["", "PANEL_", "LCD_", "LVDS_"]
-                .iter()
-                .any(|prefix| same_name(name, &format!("{prefix}{pin}")))
-        };
-        let need = match pin {
-            "VCC" | "BLON" => "    # required",
-            _ if declared.iter().any(|signal| signal.name == pin) => {
-                "    # required; { strapped = \"high\" } if the board times it"
-            }
-            _ => "",
-        };
-        lines.push(match names.iter().find(is_match) {
-            Some(name) if !matches!(pin, "VBL" | "POWER_GOOD") => {
-                format!("{} = {}", key(pin), string(name))
-            }
-            Some(name) => format!("# {pin} = {}", string(name)),
-            None => format!("# {} = {{ chip = \"label\", line = 0 }}{}", key(pin), need),
-        });
-    }
-
-    lines
-}
-
-fn key(name: &str) -> String {
-    if name.contains('.') { string(name) } else { name.to_owned() }
-}
-
 #[cfg(test)]
 mod tests {
-    use paneld_panels::{Board, Source};
+    use paneld_panels::{Board, Source, catalog};
 
     use super::*;
+    use crate::doctor::machine::Machine;
 
     fn starter(id: &str) -> String {
-        let machine = Machine { cards: vec![], chips: vec![], pwms: vec![], backlights: vec![] };
-        board_file(&machine, Some(&catalog::find(id).expect("a panel")), Some(id))
+        let (machine, panel) = (Machine::default(), catalog::find(id).expect("a panel"));
+        let site = Site {
+            machine: &machine,
+            output: None,
+            node: None,
+            rivals: vec![],
+            free_lines: vec![],
+        };
+        let (panel, freed) = (Some((&panel, id)), &Freed::default());
+        Starter { site: &site, panel, freed, remarks: vec![], unkept: vec![] }.text()
     }
 
     #[test]

@@ -170,7 +170,7 @@ impl Core {
                 self.lamps.on_put_out(view!(self, at));
                 self.notices.extend(was_deep.then_some(Notice::Save { at_once: false }));
             }
-            (Signal::Vcc, false) => {
+            (signal, false) if signal == self.board.movers.power_switch() => {
                 self.lamps.forget_failures();
                 // A lessee gets its own mode back after a power cycle. Anyone else's is gone.
                 if !self.screen.is_held_by(Holding::Lease) || self.picture.flaw().is_some() {

@@ -49,7 +49,11 @@ pub fn probe(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
         Video::Off => {
             // A look that only polls finds no news, and must not put off the end of the wait.
             if core.is_on(Signal::Video) || core.video.is_probe_urgent() {
-                on_video_lost(core, now);
+                if core.board.movers.vcc_lead().is_some() {
+                    // VCC has gone with the video, and a lessee must not cut its off time short.
+                    lock_out_lessee(core, devices)?;
+                }
+                on_video_lost(core, devices.now());
             }
             if core.picture.flaw().is_some() {
                 core.set_foreign_mode(None);

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use paneld_model::board::Mover;
 use paneld_model::sequence::Signal;
 use paneld_model::sequencer::{Scanout, Step};
 
@@ -96,7 +97,8 @@ fn relies_on_video_being_off(core: &Core, step: Step) -> bool {
     let [vcc, video] = [Signal::Vcc, Signal::Video].map(|signal| sequencer.facts().level(signal));
     let is_timed_with_video =
         !matches!(signal, Signal::Pin(_)) && !sequencer.goes_with_light(signal);
-    let has_run = vcc.on && video.off_at > vcc.on_at;
+    // The kernel's VCC goes with the video, and so cannot tell whether that has run.
+    let has_run = core.board.movers.vcc_lead().is_some() || (vcc.on && video.off_at > vcc.on_at);
     !video.on && ((!on && sequencer.is_held_by_video(signal)) || (has_run && is_timed_with_video))
 }
 
@@ -115,6 +117,7 @@ fn set(core: &mut Core, signal: Signal, on: bool, devices: &mut dyn Devices) -> 
     match signal {
         Signal::Pwm => return dim(core, core.drive(on, began), devices).map(|()| devices.now()),
         Signal::Video => devices.stop_video()?,
+        _ if core.board.movers.of(signal) == Mover::AlwaysOn => {}
         _ => devices.set_level(signal, on)?,
     }
     let done = devices.now();

@@ -2,6 +2,9 @@
 //!
 //! Where the time or the effect of a call is in doubt, the sequencer assumes whatever keeps every
 //! minimum. The record assumes whatever would miss a maximum, so that no miss goes unreported.
+//!
+//! Where VCC is the kernel's, it is recorded from the start of the call that starts the video to the
+//! end of the one that stops it. That is the shortest that its off time can have been.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -9,7 +12,7 @@ use std::time::Duration;
 
 use paneld_dbus::{TraceChange, TraceSpan};
 use paneld_model::Board;
-use paneld_model::board::Mover;
+use paneld_model::board::{Keeper, Mover};
 use paneld_model::check::{Checker, Finding, Progress, Pwm, Rule, Verdict};
 use paneld_model::sequence::Signal;
 use serde::{Deserialize, Serialize};
@@ -39,6 +42,8 @@ enum Channel {
 pub struct Recorder {
     board: Rc<Board>,
     checker: Checker,
+    /// The rules at a VCC that is not ours, of which the record can say nothing.
+    unseen: Vec<Rule>,
     levels: BTreeMap<Signal, (Option<bool>, Duration)>,
     latest: BTreeMap<Channel, f64>,
     /// Not handed out yet.
@@ -49,7 +54,7 @@ impl Recorder {
     pub fn new(board: Rc<Board>) -> Self {
         let (checker, levels, latest) =
             (Checker::for_board(&board), BTreeMap::new(), BTreeMap::new());
-        Self { board, checker, levels, latest, changes: Vec::new() }
+        Self { unseen: unseen_rules(&board), board, checker, levels, latest, changes: Vec::new() }
     }
 
     pub fn record(&self) -> Record {
@@ -84,9 +89,16 @@ impl Recorder {
         edge_at: Option<Duration>,
         now: Duration,
     ) {
-        if self.is_judged(signal) {
+        if self.board.movers.of(signal) == Mover::AlwaysOn {
+            self.checker.assume(signal, true, None);
+            self.note(now, signal, true, now);
+        } else if self.is_judged(signal) {
             self.checker.assume(signal, level, edge_at);
             self.note(now, signal, level, edge_at.unwrap_or(now));
+        }
+        if self.moves_vcc(signal) && !self.levels.contains_key(&Signal::Vcc) {
+            // It has had its time to rise, or the video would not run.
+            self.assume(Signal::Vcc, level, None, now);
         }
     }
 
@@ -100,8 +112,14 @@ impl Recorder {
     pub fn level(&mut self, [began, done]: [Duration; 2], signal: Signal, level: bool) {
         if self.is_judged(signal) && self.levels.get(&signal).is_none_or(|old| old.0 != Some(level))
         {
+            if self.moves_vcc(signal) && level {
+                self.level([began; 2], Signal::Vcc, true);
+            }
             self.checker.level_between(began, done, signal, level);
             self.note(done, signal, level, began);
+            if self.moves_vcc(signal) && !level {
+                self.level([done; 2], Signal::Vcc, false);
+            }
         }
     }
 
@@ -110,6 +128,9 @@ impl Recorder {
         if self.is_judged(signal) {
             self.checker.doubt(began, signal, level);
             self.levels.insert(signal, (None, began));
+        }
+        if self.moves_vcc(signal) {
+            self.doubt(began, Signal::Vcc, level);
         }
     }
 
@@ -132,9 +153,13 @@ impl Recorder {
         self.checker.finish(now);
     }
 
-    /// Where the kernel moves the PWM along with BLON, our writes are not its edges.
+    /// The steps of these signals are not their edges.
     fn is_judged(&self, signal: Signal) -> bool {
-        self.board.movers.of(signal) != Mover::WithBacklight
+        !matches!(self.board.movers.of(signal), Mover::WithBacklight | Mover::AlwaysOn)
+    }
+
+    fn moves_vcc(&self, signal: Signal) -> bool {
+        signal == Signal::Video && self.board.movers.of(Signal::Vcc) == Mover::WithVideo
     }
 
     fn note(&mut self, shown_at: Duration, signal: Signal, level: bool, edge_at: Duration) {
@@ -163,7 +188,8 @@ impl Recorder {
             let change = TraceChange { at_us: microseconds(at), signal: signal.to_owned(), value };
             notices.push(Notice::Trace(TraceEntry::Change(change)));
         }
-        for finding in self.checker.take_findings() {
+        let findings = self.checker.take_findings().into_iter();
+        for finding in findings.filter(|finding| !self.unseen.contains(&finding.rule)) {
             if finding.verdict != Verdict::Kept {
                 alarms.report_missed_window(finding.to_string());
             }
@@ -171,6 +197,23 @@ impl Recorder {
             notices.push(Notice::Trace(TraceEntry::Span { span: span_of(&finding), is_routine }));
         }
     }
+}
+
+fn unseen_rules(board: &Board) -> Vec<Rule> {
+    if board.movers.of(Signal::Vcc) == Mover::Line {
+        return Vec::new();
+    }
+    let keepings = board.keepings().into_iter().enumerate();
+    let left =
+        keepings.filter(|(_, it)| it.window.names(Signal::Vcc) && it.keeper != Keeper::Paneld);
+    let windows = left.map(|(index, _)| Rule::of_window(&board.panel, index));
+    let mut rules: Vec<Rule> = windows.chain([Rule::VideoNeedsVcc, Rule::VideoGap]).collect();
+    if board.movers.of(Signal::Vcc) == Mover::AlwaysOn {
+        let after_vcc =
+            |it: &Signal| [Rule::Needs(Signal::Vcc, *it), Rule::OffBefore(Signal::Vcc, *it)];
+        rules.extend(board.panel.graph.signals().iter().flat_map(after_vcc));
+    }
+    rules
 }
 
 fn microseconds(at: Duration) -> u64 {

@@ -28,7 +28,7 @@ impl State {
     fn of(core: &Core, now: Duration) -> Self {
         let (facts, goal) = (core.sequencer.facts(), core.goal(now));
         let (vcc, backlight) = (facts.level(Signal::Vcc), facts.level(Signal::Backlight));
-        let has_been_lit = vcc.on && backlight.since() > vcc.on_at;
+        let has_been_lit = vcc.on && backlight.since() > vcc.on_at.max(vcc.off_at);
         match (goal.power, core.sequencer.has_reached(&goal)) {
             _ if core.alarms.fault().is_some() => Self::Fault,
             _ if core.screen.let_go_by().is_some() => Self::Blocked,

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
+use paneld_model::board::Mover;
 use paneld_model::sequence::Signal;
 use paneld_model::sequencer::{Scanout, Sequencer, Step};
 use paneld_model::solver::NoMode;
@@ -25,6 +26,8 @@ use crate::saved::{Rest, Saved};
 pub enum Past {
     /// Nothing: whatever is found may have come about this very moment.
     Unknown,
+    /// No paneld has run since the boot. With `off_since_boot`, the off time counts from then.
+    FirstRunOfBoot,
     /// The last run of this boot powered down in order. The off time counts from then, with the
     /// longer of its fall time and ours, and the longer of its off time and ours.
     PoweredDown(Rest),
@@ -57,6 +60,12 @@ impl Found {
     fn is_surely_on(&self, signal: Signal) -> bool {
         self.levels.contains(&(signal, true)) && !self.untrusted.contains(&signal)
     }
+
+    /// Whether nothing shows that the panel has had power. A pull-up alone holds an option pin
+    /// high, and many bootloaders start every PWM.
+    fn is_untouched(&self) -> bool {
+        self.levels.iter().all(|(signal, on)| !on || matches!(signal, Signal::Pin(_) | Signal::Pwm))
+    }
 }
 
 /// Fails only if the board has no default mode, which reading the board file rules out.
@@ -69,8 +78,9 @@ pub fn take_over(
 ) -> Result<Core, NoMode> {
     let now = devices.now();
     let mut notices = Vec::new();
+    let may_be_off_since_boot = matches!(past, Past::FirstRunOfBoot) && board.power.off_since_boot;
     let (mut memory, rest, is_wish_lost) = match past {
-        Past::Unknown => (Memory::default(), None, false),
+        Past::Unknown | Past::FirstRunOfBoot => (Memory::default(), None, false),
         Past::PoweredDown(rest) => (Memory::default(), Some(rest), false),
         Past::Remembered(bytes) => {
             let memory = Memory::from_bytes(&bytes, now);
@@ -101,14 +111,17 @@ pub fn take_over(
     if is_remembered {
         resume(&mut core, &found, &record, [written_at, devices.now()]);
     } else {
-        adopt(&mut core, &found, rest, devices.now());
+        let since_boot =
+            (may_be_off_since_boot && found.is_untouched()).then_some(Rest::SINCE_BOOT);
+        adopt(&mut core, &found, rest.or(since_boot), devices.now());
     }
+    let is_powered = found.is_surely_on(core.board.movers.power_switch());
     if is_wish_lost {
         // A panel that the user had switched off must not light up because a note was lost.
-        core.wanted.power = found.is_surely_on(Signal::Vcc);
+        core.wanted.power = is_powered;
         core.wanted.light = found.is_surely_on(Signal::Backlight);
     }
-    core.has_been_powered = is_remembered || found.is_surely_on(Signal::Vcc);
+    core.has_been_powered = is_remembered || is_powered;
     secure_video(&mut core, &found, devices);
     Ok(core)
 }
@@ -166,8 +179,10 @@ fn warn_of_board(core: &mut Core, devices: &mut dyn Devices) {
     core.alarms.begin_anew();
     let cautions = devices.follow_board(&core.board);
     let of_kind = |kind| cautions.iter().filter(|it| it.0 == kind).map(|it| it.1.clone()).collect();
+    let unsure_windows = core.board.check_windows().unwrap_or_else(|refusal| vec![refusal]);
+    let of_file = core.board.warnings.iter().chain(&unsure_windows);
     let lists: [(Warning, Vec<String>); 4] = [
-        (Warning::BoardFile, core.board.warnings.iter().map(|it| it.one_line()).collect()),
+        (Warning::BoardFile, of_file.map(|it| it.one_line()).collect()),
         (Warning::DeviceTree, of_kind(Caution::DeviceTree)),
         (Warning::KernelBacklight, of_kind(Caution::KernelBacklight)),
         (Warning::Console, of_kind(Caution::Console)),
@@ -215,6 +230,10 @@ fn look(core: &mut Core, devices: &mut dyn Devices) -> Found {
             is_safe_guess.then_some(core.picture.scanout().mode)
         }
     };
+    if core.board.movers.of(Signal::Vcc) == Mover::AlwaysOn {
+        // Its steps move nothing, so it is on when the sequence has got that far.
+        levels.push((Signal::Vcc, core.is_on(Signal::Vcc) || video.is_some()));
+    }
     levels.push((Signal::Video, video.is_some()));
     Found { levels, video: video.map(|mode| core.driver.really_sends(mode)), unread, untrusted }
 }
@@ -239,7 +258,8 @@ fn adopt(core: &mut Core, found: &Found, rest: Option<Rest>, now: Duration) {
         core.sequencer.demand_power_cycle();
     }
 
-    let is_powered = found.is_surely_on(Signal::Vcc) && found.untrusted.is_empty();
+    let is_powered =
+        found.is_surely_on(core.board.movers.power_switch()) && found.untrusted.is_empty();
     let is_legal = |mode: &Mode| core.board.judge(mode, &core.wanted.options).is_ok();
     let may_stay = |mode: &Mode| is_powered && (is_legal(mode) || !core.screen.is_master());
     core.set_foreign_mode(found.video.filter(may_stay));

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use nix::time::ClockId;
+use paneld_model::board::Mover;
 use paneld_model::check::Signal;
 use paneld_model::pattern::Pattern;
 use paneld_model::sequencer::Scanout;
@@ -128,7 +129,9 @@ pub fn monotonic_now() -> Duration {
 /// The signals and option pins that this board can switch, but for the video.
 pub fn outputs(board: &Board) -> Vec<Signal> {
     let pins = board.wiring.option_lines().map(|(pin, _)| Signal::Pin(pin));
-    board.movers.moved().filter(|signal| *signal != Signal::Video).chain(pins).collect()
+    let is_switched =
+        |it: &Signal| !matches!(board.movers.of(*it), Mover::Modeset | Mover::AlwaysOn);
+    board.movers.moved().filter(is_switched).chain(pins).collect()
 }
 
 /// The signals that this board can watch.

@@ -9,7 +9,7 @@ use paneld_model::{Board, Panel, Source};
 use super::process::Process;
 use super::reload::has_same_files;
 use super::sleeper::Signalled;
-use crate::fd_store::StoredValue;
+use crate::fd_store::{MEMORY_NAME, StoredValue};
 use crate::hardware::linux::Linux;
 use crate::hardware::simulated::Simulated;
 use crate::hardware::{Devices, monotonic_now};
@@ -28,13 +28,13 @@ pub struct Opened {
 /// The files that the inherited fds belong to, whatever has become of them on disk since.
 pub fn inherited_board(process: &Process) -> Option<Board> {
     let (board, panel): (Source, Source) =
-        process.running_files.read().filter(|_| Linux::is_inherited(&process.inherited))?;
+        process.running_files.read().filter(|_| process.inherited.has_open_devices())?;
     Board::with_panel(board, Panel::parse(panel).ok()?).ok()
 }
 
 /// Waits for late devices and for a splash to let go. `None` if told to stop meanwhile.
 pub fn open(process: &mut Process, mut board: Rc<Board>) -> Result<Option<Opened>> {
-    let takes_over = Linux::is_inherited(&process.inherited);
+    let takes_over = process.inherited.has_open_devices();
     if !takes_over {
         process.inherited.discard_rest();
     }
@@ -61,7 +61,7 @@ pub fn open(process: &mut Process, mut board: Rc<Board>) -> Result<Option<Opened
             Ok((linux, board)) => {
                 return Ok(Some(Opened {
                     board: Rc::new(board),
-                    stored_memory: Some(StoredValue::open("memory", &mut process.inherited)),
+                    stored_memory: Some(StoredValue::open(MEMORY_NAME, &mut process.inherited)),
                     connector_name: Some(linux.connector_name()),
                     devices: Box::new(linux),
                 }));

@@ -8,7 +8,7 @@ use paneld_model::Board;
 
 use crate::engine::{MemoryStore, Past};
 use crate::fd_store::StoredValue;
-use crate::saved::{Rest, RestMark};
+use crate::saved::{Rest, RestMark, is_first_run_of_boot};
 
 /// What a session leaves to the next one in this process.
 pub struct LastRun {
@@ -33,12 +33,15 @@ impl PastRecords {
         let rest_mark = state_dir.map(|folder| RestMark::new(folder, &board.panel.id));
         // The mark is taken even where it is not needed, since it is false once the panel is powered.
         let rest = rest_mark.as_ref().and_then(RestMark::take);
+        // Only real devices have a memory, and simulated ones must not count as a run.
+        let is_first_run = memory.is_some() && is_first_run_of_boot();
+        let unrested = if is_first_run { Past::FirstRunOfBoot } else { Past::Unknown };
         let past = match (last_run, memory.as_ref().and_then(StoredValue::read_bytes)) {
             (Some(LastRun { board: old, memory, rest }), _) => {
                 Past::OnOtherDevices { memory, rest, is_same_panel: old.panel.id == board.panel.id }
             }
             (None, Some(memory)) => Past::Remembered(memory),
-            (None, None) => rest.map_or(Past::Unknown, Past::PoweredDown),
+            (None, None) => rest.map_or(unrested, Past::PoweredDown),
         };
         (Self { memory: memory.map(|stored| Rc::new(RefCell::new(stored))), rest_mark }, past)
     }

@@ -55,7 +55,8 @@ impl Session {
                 None => (None, Saved::default(), None),
             };
         let (past_records, past) = PastRecords::open(&board, stored_memory, folder, last_run);
-        let is_first_start = matches!(past, Past::Unknown | Past::PoweredDown(_));
+        let is_first_start =
+            matches!(past, Past::Unknown | Past::FirstRunOfBoot | Past::PoweredDown(_));
         let store = past_records.memory_store();
         let mut engine = Engine::start(board.clone(), &saved, past, store, devices.as_mut())?;
         if let Some(complaint) = complaint {

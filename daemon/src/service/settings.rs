@@ -29,9 +29,12 @@ impl Settings {
             return Ok(Board::load(&path)?);
         };
         let panel = catalog::find(panel)?;
-        Ok(match &self.board_file {
+        let board = match &self.board_file {
             Some(path) => Board::with_panel(Source::read(path)?, panel)?,
             None => simulated::board(panel, &[])?,
-        })
+        };
+        // On real devices this comes later, once the device tree has had its say.
+        board.check_windows()?;
+        Ok(board)
     }
 }

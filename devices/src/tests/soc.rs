@@ -43,7 +43,8 @@ fn soc(panel: &str, parts: &[&str]) -> Soc {
     lay_out(&root, &parts.join("\n"));
     std::os::unix::fs::symlink(root.join("crtc"), folder.path().join("of_node")).unwrap();
     let mut soc = Soc::default();
-    soc.read_tree(&Tree::read(&root), &Node::of_device(folder.path()).unwrap(), &board(panel, ""));
+    let card = Node::of_device(folder.path()).unwrap();
+    soc.read_tree(&Tree::read(&root), &card, (true, None), &board(panel, ""));
     soc
 }
 

@@ -49,6 +49,21 @@ pub struct Limit {
 }
 
 impl Limit {
+    /// A time that gives two edges an order, and no wait.
+    pub(crate) fn order_only(section: &str) -> Self {
+        Self {
+            symbol: String::new(),
+            min: Some(0.0),
+            min_excluded: false,
+            typ: None,
+            max: None,
+            unit: "ms",
+            section: section.to_owned(),
+            grade: Grade::Stated,
+            note: String::new(),
+        }
+    }
+
     pub fn lowest(&self) -> f64 {
         self.min.unwrap_or(0.0)
     }

@@ -3,8 +3,8 @@
  * Runs the frames that the registers ask for, and writes each edge of the link to the kernel's trace.
  *
  * RAM does not say when it was written, so an edge is known only to lie between two looks, and the
- * trace gets both times. To keep them close, the registers are read before and after a commit, and before and
- * after the part of it that enables the outputs, and are polled quickly in between.
+ * trace gets both times. To keep them close, the registers are read before and after a commit, the part
+ * of it that enables the outputs, and each call to the panel's driver. They are polled quickly in between.
  */
 #include <linux/hrtimer.h>
 #include <linux/interrupt.h>
@@ -119,7 +119,7 @@ static int before_commit(struct kretprobe_instance *instance, struct pt_regs *un
 	return 0;
 }
 
-static int around_enabling(struct kretprobe_instance *instance, struct pt_regs *unused)
+static int around_a_part(struct kretprobe_instance *instance, struct pt_regs *unused)
 {
 	look_now();
 	return 0;
@@ -139,16 +139,23 @@ int start_scanout(const struct soc *chip, int frame_irq)
 		.entry_handler = before_commit,
 		.handler = after_commit,
 	};
-	static struct kretprobe enabling = {
-		.kp.symbol_name = "drm_atomic_helper_commit_modeset_enables",
-		.entry_handler = around_enabling,
-		.handler = around_enabling,
+	static const char *const part_names[] = {
+		"drm_atomic_helper_commit_modeset_enables",
+		"drm_panel_prepare", "drm_panel_enable", "drm_panel_disable", "drm_panel_unprepare",
 	};
+	static struct kretprobe parts[ARRAY_SIZE(part_names)];
+	int error;
 
 	soc = chip;
 	irq = frame_irq;
 	hrtimer_init(&timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	timer.function = on_timer;
 	look_now();
-	return register_kretprobe(&commit) ?: register_kretprobe(&enabling);
+	error = register_kretprobe(&commit);
+	for (int part = 0; !error && part < ARRAY_SIZE(parts); part++) {
+		parts[part].kp.symbol_name = part_names[part];
+		parts[part].entry_handler = parts[part].handler = around_a_part;
+		error = register_kretprobe(&parts[part]);
+	}
+	return error;
 }

@@ -94,7 +94,9 @@ impl Setup {
             "await 'test -e /sys/class/drm/card0-LVDS-1'; {}",
             self.board.first_command
         ));
-        guest.write_board(&[]);
+        if !self.flags.contains(&"--board") {
+            guest.write_board(&[]);
+        }
         guest
     }
 }
@@ -218,7 +220,7 @@ impl Drop for Guest {
         if record.is_none() {
             let (name, panel) = (self.setup.board.name, self.setup.panel);
             let evidence = self.try_outcome(
-                "cat /run/paneld.log; journalctl -q --no-pager -o cat -n 40; dmesg | tail -n 20",
+                "cat /run/paneld.log; SYSTEMD_COLORS=0 journalctl -q --no-pager -o cat -n 40; dmesg | tail -n 20",
             );
             eprintln!(
                 "--- {panel} on {name}:\n{}",

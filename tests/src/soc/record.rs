@@ -93,6 +93,15 @@ impl Record {
         record
     }
 
+    /// For a board with no BLON, whose lamps are lit whenever the PWM is above its inactive level.
+    pub fn lit_by_pwm(mut self) -> Self {
+        assert_eq!(self.pins.times("BLON+"), [0.0; 0]);
+        let dimming = self.pins.with_dimming().edges.into_iter().filter(|it| it.signal == "PWM");
+        self.pins.edges.extend(dimming.map(|edge| Edge { signal: "BLON", ..edge }));
+        self.pins.edges.sort_by(|a, b| a.at_ms.total_cmp(&b.at_ms));
+        self
+    }
+
     pub fn is_high(&self, pin: &str, at_ms: f64) -> bool {
         self.pins.is_high(pin, at_ms)
     }
@@ -124,10 +133,15 @@ impl Record {
     /// Returns the maximums that may have been missed.
     #[track_caller]
     pub fn assert_minimums(&self, panel: &str) -> Vec<String> {
+        self.assert_minimums_of(&Windows::of(panel))
+    }
+
+    #[track_caller]
+    pub fn assert_minimums_of(&self, windows: &Windows) -> Vec<String> {
         let mut late = Vec::new();
         for (starts_late, ends_late) in [(false, false), (false, true), (true, false), (true, true)]
         {
-            let found = self.trace(starts_late, ends_late).assert_safe(&Windows::of(panel));
+            let found = self.trace(starts_late, ends_late).assert_safe(windows);
             late = std::cmp::max_by_key(late, found, Vec::len);
         }
         late
@@ -138,6 +152,11 @@ impl Record {
     #[track_caller]
     pub fn assert_legal_where_lit(&self, panel: &str, padding: f64) {
         assert_eq!(self.assert_minimums(panel), [""; 0], "{}", self.order());
+        self.assert_legal_signals_where_lit(panel, padding);
+    }
+
+    #[track_caller]
+    pub fn assert_legal_signals_where_lit(&self, panel: &str, padding: f64) {
         let changes = self.pins.edges.iter().map(|edge| edge.at_ms);
         for at_ms in changes.chain(self.pins.pwm.iter().map(|(at_ms, ..)| *at_ms)) {
             if self.is_high("BLON", at_ms) {

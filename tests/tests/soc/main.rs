@@ -9,5 +9,7 @@ mod on_the_rig {
     mod device_tree;
     mod drivers;
     mod lines;
+    mod overlay;
+    mod shipped;
     mod time;
 }

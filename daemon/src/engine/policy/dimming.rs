@@ -3,13 +3,15 @@
 
 use std::time::Duration;
 
+use paneld_model::board::Mover;
 use paneld_model::sequence::Signal;
 
 use super::view::View;
 use crate::hardware::Drive;
 
 const FADE_STEP: Duration = Duration::from_millis(16);
-/// A PWM that windows count from must stay above its inactive level, or it would count as off.
+/// A PWM that windows count from, or that switches the light, must stay above its inactive level.
+/// It would otherwise count as off.
 const LEAST_TIMED_DUTY: f64 = 0.001;
 
 #[derive(Default)]
@@ -106,8 +108,11 @@ impl Dimming {
             None if asked.is_too_hot => dimming.lamp_duty(0.0),
             None => dimming.lamp_duty(self.faded(asked.brightness, view.now)),
         };
-        let least =
-            if view.board.panel.graph.has_window_at(Signal::Pwm) { LEAST_TIMED_DUTY } else { 0.0 };
+        let movers = &view.board.movers;
+        let is_timed = view.board.panel.graph.has_window_at(Signal::Pwm)
+            || movers.of(Signal::Pwm) == Mover::WithBacklight
+                && view.board.backlight.dimming.filter.is_none();
+        let least = if is_timed { LEAST_TIMED_DUTY } else { 0.0 };
         Drive {
             frequency_hz: dimming.frequency_hz.unwrap_or(asked.refresh_hz),
             duty: is_active.then(|| dimming.signal_duty(lamp_duty).max(least)),

@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_dbus::{Error, Status, TraceSpan};
+use paneld_model::board::{Keeper, KernelSupply, Mover, SupplyOrder, TreePower};
 use paneld_model::check::{Finding, Rule, Signal, Verdict};
 use paneld_model::limit::in_milliseconds;
-use paneld_model::{Board, Diagnostic, Mode, Panel, Source, catalog};
+use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span, catalog};
 
 use super::world::World;
 use crate::engine::{
@@ -28,6 +29,13 @@ pub const ALL_PANELS: [&str; 8] = [
     "v236h2-l01",
     "v320b1-l01",
 ];
+pub const KERNEL_VCC: (&str, &str) = ("pins", "VCC = { owner = 'kernel' }");
+pub const VCC_ALWAYS_ON: (&str, &str) = ("pins", "VCC = { strapped = 'high' }");
+/// A transmitter's enable line that no span places, and one that must follow the video.
+pub const ENABLE_FIRST: [(&str, &str); 2] =
+    [("pins", "TX_EN = 'TX_EN'"), ("signals.TX_EN", "kind = 'control'")];
+pub const AFTER_VIDEO: (&str, &str) =
+    ("sequence", "span = [{ from = 'VIDEO on', to = 'TX_EN on', ms = { min = 3 } }]");
 const START: Duration = Duration::from_secs(1000);
 
 pub type Answers = async_channel::Receiver<Result<Answer, Error>>;
@@ -48,13 +56,29 @@ pub fn board_for(
 ) -> Result<Rc<Board>, Diagnostic> {
     let mut text = simulated::board_text(&panel, pins, false);
     for (table, lines) in extra {
+        if lines.starts_with("VCC =") {
+            text = text.replace("\"VCC\" = \"VCC\"\n", "");
+        }
         let header = format!("[{table}]\n");
         if !text.contains(&header) {
             text += &header;
         }
         text = text.replace(&header, &format!("{header}{lines}\n"));
     }
-    Board::with_panel(Source::new("test board", text), panel).map(Rc::new)
+    let board = Board::with_panel(Source::new("test board", text), panel)?;
+    if board.movers.vcc_lead().is_none() {
+        return Ok(Rc::new(board));
+    }
+    // The tree has just the start-up delay that the panel needs.
+    let (mut supply, mut tree) = (KernelSupply::default(), TreePower::default());
+    let to_video = board.panel.graph.windows().iter().filter(|window| {
+        (window.from.signal, window.to.signal, window.to.on) == (Signal::Vcc, Signal::Video, true)
+    });
+    let wait = to_video.map(|window| window.limit.shortest()).max().unwrap_or_default();
+    supply.startup_delay = board.power.rails.vcc_rise + wait;
+    supply.order = SupplyOrder::BeforeLink;
+    tree.supply = Some(supply);
+    board.with_tree_power(Some(&tree)).map(Rc::new)
 }
 
 pub fn brightness(percent: u32) -> Request {
@@ -325,8 +349,24 @@ impl Bench {
         self.alarms.iter().any(|alarm| alarm.contains(part))
     }
 
+    /// All but the windows of which the board has said that nobody keeps them.
     pub fn broken(&self) -> Vec<&Finding> {
-        self.world.findings.iter().filter(|finding| finding.verdict != Verdict::Kept).collect()
+        let (board, keepings) = (&self.world.board, self.world.board.keepings());
+        let unkept = keepings.iter().enumerate().filter(|(_, it)| it.keeper == Keeper::Nobody);
+        let mut unkept: Vec<_> =
+            unkept.map(|(index, _)| Rule::of_window(&board.panel, index)).collect();
+        if unkept.contains(&Rule::Span(Span::VideoOffToVccOff)) {
+            unkept.push(Rule::VideoGap);
+        }
+        let findings = self.world.findings.iter().filter(|finding| {
+            // Nothing can come before a VCC that is always on, or go after it.
+            let outlasts_vcc = matches!(
+                finding.rule,
+                Rule::Needs(Signal::Vcc, _) | Rule::OffBefore(Signal::Vcc, _)
+            );
+            !(outlasts_vcc && board.movers.of(Signal::Vcc) == Mover::AlwaysOn)
+        });
+        findings.filter(|it| it.verdict != Verdict::Kept && !unkept.contains(&it.rule)).collect()
     }
 
     pub fn assert_legal(&self) {

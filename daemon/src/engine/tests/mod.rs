@@ -10,5 +10,6 @@ mod memory;
 mod random;
 mod sequences;
 mod sharing;
+mod shipped;
 mod supply;
 mod world;

@@ -104,19 +104,27 @@ fn habits(is_awkward: bool) -> Habits {
 /// The ways to wire a panel, each with the extra pins and the extra lines of its board file.
 type Wiring = (&'static [&'static str], &'static [(&'static str, &'static str)]);
 const SENSOR: (&str, &str) = ("sensor", "hwmon = 'any'");
-const WIRINGS: [Wiring; 5] = [
+const WIRINGS: [Wiring; 11] = [
     (&[], &[]),
     (&["VBL", "POWER_GOOD"], &[SENSOR]),
     (&["VBL"], &[("display", "power_cycle_on_mode_change = true")]),
     (&["POWER_GOOD"], &[("display", "hand_over = true"), SENSOR]),
     (&["POWER_GOOD"], &[("power", "power_good_follows_vcc = true"), SENSOR]),
+    (&[], &[KERNEL_VCC]),
+    (&["VBL", "POWER_GOOD"], &[KERNEL_VCC, ENABLE_FIRST[0], ENABLE_FIRST[1]]),
+    (&[], &[KERNEL_VCC, ("display", "hand_over = true")]),
+    (&["VBL", "POWER_GOOD"], &[VCC_ALWAYS_ON, SENSOR]),
+    (&[], &ENABLE_FIRST),
+    (&[], &[ENABLE_FIRST[0], ENABLE_FIRST[1], AFTER_VIDEO]),
 ];
 
 fn built_in_boards() -> Vec<Rc<Board>> {
-    ALL_PANELS
-        .into_iter()
-        .flat_map(|panel| WIRINGS.map(|(pins, extra)| board(panel, pins, extra)))
-        .collect()
+    let all = ALL_PANELS.into_iter().flat_map(|panel| WIRINGS.map(|wiring| (panel, wiring)));
+    // Its bias rails come between VCC and the video, which the kernel moves in one step.
+    let can_be_wired = |(panel, (_, extra)): &(&str, Wiring)| {
+        *panel != "at070tn92" || !extra.contains(&KERNEL_VCC)
+    };
+    all.filter(can_be_wired).map(|(panel, (pins, extra))| board(panel, pins, extra)).collect()
 }
 
 /// Each has a sequence of its own.

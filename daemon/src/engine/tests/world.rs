@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
+use paneld_model::board::Mover;
 use paneld_model::check::{Checker, Finding, Pwm, Signal};
 use paneld_model::pattern::Pattern;
 use paneld_model::sequencer::Scanout;
@@ -97,6 +98,9 @@ impl World {
             judge.assume(signal, false, None);
         }
         judge.assume(Signal::PowerGood, true, None);
+        // A supply that is always on may have come up only just now.
+        let is_always_on = board.movers.of(Signal::Vcc) == Mover::AlwaysOn;
+        judge.assume(Signal::Vcc, is_always_on, is_always_on.then_some(start));
         Self {
             sim: Simulated::new(Some(start)),
             call_time: Duration::from_micros(5),
@@ -216,10 +220,23 @@ impl World {
     fn note_video(&mut self, before: Option<Mode>) {
         if before.is_some() {
             self.note(Signal::Video, false);
+            self.let_kernel_switch_vcc(false);
         }
         if let Some(mode) = self.sent() {
+            self.let_kernel_switch_vcc(true);
             self.judge.frame_rate(Some(mode.refresh_hz()));
             self.note(Signal::Video, true);
+        }
+    }
+
+    /// As a regulator with the tree's start-up delay, on a board where VCC is the kernel's.
+    fn let_kernel_switch_vcc(&mut self, on: bool) {
+        const DRIVER_TIME: Duration = Duration::from_micros(20);
+        if let Some(startup_delay) = self.board.movers.vcc_lead() {
+            self.advance(DRIVER_TIME);
+            self.sim.levels.insert(Signal::Vcc, on);
+            self.note(Signal::Vcc, on);
+            self.advance(if on { startup_delay + DRIVER_TIME } else { Duration::ZERO });
         }
     }
 

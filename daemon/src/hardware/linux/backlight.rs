@@ -1,10 +1,13 @@
 //! A kernel backlight device in place of a raw PWM. The kernel then owns the frequency.
+//!
+//! Dark is both `bl_power` off and brightness 0. The kernel sets `bl_power` in every modeset of a
+//! panel that names the backlight, and other programs like to restore a brightness.
 
 use std::fs;
 
 use anyhow::{Context, Result, ensure};
 use paneld_devices::dimmer::Dimmer;
-use paneld_devices::levels::Levels;
+use paneld_devices::levels::{Levels, Step};
 use paneld_model::Board;
 
 const POWER_ON: &str = "0";
@@ -13,12 +16,10 @@ const POWER_OFF: &str = "4";
 pub struct Backlight {
     device: Dimmer,
     levels: Levels,
-    /// `bl_power` is the board's BLON, and moves only when the sequencer says so.
-    switches_lamps: bool,
 }
 
 impl Backlight {
-    pub fn open(device: Dimmer, levels: Levels, switches_lamps: bool) -> Result<Self> {
+    pub fn open(device: Dimmer, levels: Levels) -> Result<Self> {
         ensure!(device.size > 0, "{} has no levels", device.path.display());
         for name in ["brightness", "bl_power"] {
             let path = device.path.join(name);
@@ -27,7 +28,7 @@ impl Backlight {
                 .open(&path)
                 .with_context(|| format!("cannot open {}", path.display()))?;
         }
-        Ok(Self { device, levels, switches_lamps })
+        Ok(Self { device, levels })
     }
 
     /// Keeps to this board's range from now on, and returns what a user should know.
@@ -43,19 +44,26 @@ impl Backlight {
         Ok(self.read("bl_power")? == POWER_ON && self.read("brightness")? != "0")
     }
 
-    pub fn set_power(&self, on: bool) -> Result<()> {
-        self.write("bl_power", if on { POWER_ON } else { POWER_OFF })
+    /// The duty that [`Self::set_duty`] would really give.
+    pub fn real_duty(&self, duty: f64) -> Result<f64> {
+        Ok(self.step_for(duty)?.duty)
     }
 
     /// Returns the duty of the level that was chosen.
     pub fn set_duty(&self, duty: Option<f64>) -> Result<Option<f64>> {
-        let Some(duty) = duty else { return self.set_power(false).map(|()| None) };
-        let step = self.levels.nearest(duty).context("no level is inside the panel's range")?;
+        let Some(duty) = duty else {
+            // Either write alone puts the lamps out, so both are tried.
+            let results = [self.write("bl_power", POWER_OFF), self.write("brightness", "0")];
+            return results.into_iter().collect::<Result<()>>().map(|()| None);
+        };
+        let step = self.step_for(duty)?;
         self.write("brightness", &step.level.to_string())?;
-        if !self.switches_lamps {
-            self.set_power(true)?;
-        }
+        self.write("bl_power", POWER_ON)?;
         Ok(Some(step.duty))
+    }
+
+    fn step_for(&self, duty: f64) -> Result<Step> {
+        self.levels.nearest(duty).context("no level is inside the panel's range")
     }
 
     fn read(&self, name: &str) -> Result<String> {

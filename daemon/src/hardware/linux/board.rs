@@ -3,7 +3,7 @@
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
 use paneld_devices::{Trouble, dimmer};
@@ -13,21 +13,14 @@ use paneld_model::check::Signal;
 use paneld_model::pattern::Pattern;
 use paneld_model::sequencer::Scanout;
 
-use super::card::{self, Card};
+use super::card::Card;
 use super::console::ConsoleGuard;
+use super::light::Light;
 use super::lines::{self, Lines};
+use super::lingering_supply::LingeringSupply;
 use super::trouble::trouble;
-use super::{backlight, pwm};
 use crate::fd_store::Inherited;
 use crate::hardware::{Caution, Devices, Drive, Event, ListedMode, Verdict, Video, monotonic_now};
-
-enum DimmingDevice {
-    None,
-    Pwm(pwm::Pwm<pwm::Files>),
-    Class(backlight::Backlight),
-    /// It could not be opened again after a restart, with the panel in our hands.
-    Lost(String),
-}
 
 pub struct Linux {
     /// It comes first, so that it is dropped while the card is still open.
@@ -35,15 +28,11 @@ pub struct Linux {
     card: Card,
     soc: Soc,
     lines: Lines,
-    dimmer: DimmingDevice,
+    light: Light,
+    lingering_supply: Option<LingeringSupply>,
 }
 
 impl Linux {
-    /// Whether the last process left the panel's devices open for us.
-    pub fn is_inherited(inherited: &Inherited) -> bool {
-        inherited.has(card::STORE_NAME) && inherited.has(&lines::store_name("VCC"))
-    }
-
     /// Checks that every device exists and that its lines are free or ours. Claims nothing.
     pub fn survey(board: &Board) -> Result<(), Trouble> {
         if board.display.buffers == Buffers::Gbm && !cfg!(feature = "gbm") {
@@ -77,14 +66,14 @@ impl Linux {
     /// The lines come last: closing them again, because something else had failed, would drop a
     /// panel that the bootloader has lit.
     pub fn open(board: &Board, inherited: &mut Inherited) -> Result<(Self, Board), Trouble> {
-        let takes_over = Self::is_inherited(inherited);
+        let takes_over = inherited.has_open_devices();
         if !takes_over {
             Self::survey(board)?;
             Lines::check_free(board)?;
         }
         let (found, connector) = paneld_devices::card::locate(board)?;
         let soc = Soc::behind(board, &found, &connector);
-        let board = match soc.fit(board) {
+        let board = match fit_to(&soc, board) {
             // An earlier release has lit this panel, and leaving now would drop its pins.
             Err(trouble) if takes_over => {
                 let mut board = board.clone();
@@ -95,12 +84,17 @@ impl Linux {
         };
         let mut card = Card::open(&board, &found.path, &connector.name, &soc, inherited)?;
         let console = ConsoleGuard::new(found);
-        let dimmer = match open_dimmer(&board) {
-            Err(trouble) if takes_over => DimmingDevice::Lost(trouble.diagnostic.one_line()),
+        let light = match Light::open(&board) {
+            Err(trouble) if takes_over => Light::lost(&board, trouble.diagnostic.one_line()),
             opened => opened?,
         };
+        let lingering_supply = soc.lingering_supply.clone().map(LingeringSupply::new);
+        if let Some(supply) = lingering_supply.as_ref().filter(|_| !takes_over) {
+            let span = board.wiring.vcc_switch.span.clone();
+            supply.end_lingering().map_err(|error| trouble(&board, span, &error))?;
+        }
         let lines = Lines::open(&board, inherited, card.may_be_running())?;
-        Ok((Self { console, card, soc, lines, dimmer }, board))
+        Ok((Self { console, card, soc, lines, light, lingering_supply }, board))
     }
 
     /// A reloaded board as the device tree completes it, or why it cannot run here.
@@ -109,47 +103,19 @@ impl Linux {
             Levels::of(board, &dimmer::locate_backlight(board, name)?)?;
         }
         let (card, connector) = paneld_devices::card::locate(board)?;
-        Soc::behind(board, &card, &connector).fit(board)
+        fit_to(&Soc::behind(board, &card, &connector), board)
     }
 
     /// Such as `card0-LVDS-1`.
     pub fn connector_name(&self) -> String {
         self.card.connector_name.clone()
     }
-
-    /// The kernel backlight, where it stands in for a BLON line.
-    fn lamp_switch(&mut self, signal: Signal) -> Result<Option<&mut backlight::Backlight>> {
-        match &mut self.dimmer {
-            _ if signal != Signal::Backlight || self.lines.has(signal) => Ok(None),
-            DimmingDevice::Class(backlight) => Ok(Some(backlight)),
-            _ => Err(anyhow!("the backlight device that switches the lamps is gone")),
-        }
-    }
 }
 
-fn open_dimmer(board: &Board) -> Result<DimmingDevice, Trouble> {
-    let (span, opened) = match &board.backlight.output {
-        None => return Ok(DimmingDevice::None),
-        Some(Output::Pwm { chip, channel, active_low }) => {
-            let path = dimmer::locate_pwm(board, chip, *channel)?.path;
-            (
-                &chip.span,
-                pwm::Files::export(&path, *channel)
-                    .and_then(|files| pwm::Pwm::new(files, *active_low))
-                    .map(DimmingDevice::Pwm),
-            )
-        }
-        Some(Output::Class(name)) => {
-            let device = dimmer::locate_backlight(board, name)?;
-            let levels = Levels::of(board, &device)?;
-            (
-                &name.span,
-                backlight::Backlight::open(device, levels, board.wiring.backlight.is_none())
-                    .map(DimmingDevice::Class),
-            )
-        }
-    };
-    opened.map_err(|error| trouble(board, span.clone(), &error))
+fn fit_to(soc: &Soc, board: &Board) -> Result<Board, Trouble> {
+    let board = soc.fit(board)?;
+    board.check_windows().map_err(|diagnostic| Trouble { diagnostic, may_pass: false })?;
+    Ok(board)
 }
 
 impl Devices for Linux {
@@ -160,10 +126,7 @@ impl Devices for Linux {
     fn follow_board(&mut self, board: &Board) -> Vec<(Caution, String)> {
         let contradictions = board.contradictions.iter().map(|it| it.one_line());
         let of_tree = contradictions.chain(self.soc.backlight_complaint());
-        let of_levels = match &mut self.dimmer {
-            DimmingDevice::Class(backlight) => backlight.follow(board),
-            _ => Vec::new(),
-        };
+        let of_levels = self.light.follow(board);
         let mut cautions: Vec<_> = of_tree.map(|text| (Caution::DeviceTree, text)).collect();
         cautions.extend(of_levels.into_iter().map(|text| (Caution::KernelBacklight, text)));
         cautions.extend(self.console.detach().map(|text| (Caution::Console, text)));
@@ -171,39 +134,22 @@ impl Devices for Linux {
     }
 
     fn read_level(&mut self, signal: Signal) -> Result<Option<bool>> {
-        if signal == Signal::Pwm {
-            return match &mut self.dimmer {
-                DimmingDevice::None => Ok(Some(false)),
-                DimmingDevice::Pwm(pwm) => pwm.is_active().map(Some),
-                DimmingDevice::Class(backlight) => backlight.is_powered().map(Some),
-                DimmingDevice::Lost(reason) => Err(anyhow!("{reason}")),
-            };
+        if signal == Signal::Pwm || self.light.stands_in_for(signal) {
+            return self.light.is_active().map(Some);
         }
-        match self.lamp_switch(signal)? {
-            Some(backlight) => backlight.is_powered().map(Some),
-            None => self.lines.read(signal),
-        }
+        self.lines.read(signal)
     }
 
     fn set_level(&mut self, signal: Signal, high: bool) -> Result<()> {
-        match self.lamp_switch(signal)? {
-            Some(backlight) => backlight.set_power(high),
-            None => self.lines.set(signal, high),
+        if self.light.stands_in_for(signal) {
+            self.light.switch(high)
+        } else {
+            self.lines.set(signal, high)
         }
     }
 
     fn dim(&mut self, drive: Drive) -> Result<Drive> {
-        match &mut self.dimmer {
-            DimmingDevice::None => Ok(drive),
-            DimmingDevice::Pwm(pwm) => pwm
-                .set(drive)
-                .map(|()| drive)
-                .with_context(|| format!("cannot run the PWM at {:.0} Hz", drive.frequency_hz)),
-            DimmingDevice::Class(backlight) => {
-                Ok(Drive { duty: backlight.set_duty(drive.duty)?, ..drive })
-            }
-            DimmingDevice::Lost(reason) => Err(anyhow!("{reason}")),
-        }
+        self.light.dim(drive)
     }
 
     fn listed_mode(&self) -> Option<ListedMode> {
@@ -215,9 +161,18 @@ impl Devices for Linux {
     }
 
     fn show(&mut self, scanout: Scanout) -> Result<Duration> {
-        self.card.show(scanout).with_context(|| {
+        // The modeset switches a linked backlight on, at whatever brightness it then has.
+        let is_linked = self.soc.linked_backlight.is_some();
+        if is_linked {
+            self.light.renew_darkness()?;
+        }
+        let running_since = self.card.show(scanout).with_context(|| {
             format!("cannot show {} on {}", scanout.mode, self.card.connector_name)
-        })
+        })?;
+        if is_linked {
+            self.light.renew_darkness()?;
+        }
+        Ok(running_since)
     }
 
     fn flip(&mut self) -> Result<bool> {
@@ -229,7 +184,8 @@ impl Devices for Linux {
     fn stop_video(&mut self) -> Result<()> {
         self.card
             .stop()
-            .with_context(|| format!("cannot stop the video on {}", self.card.connector_name))
+            .with_context(|| format!("cannot stop the video on {}", self.card.connector_name))?;
+        self.lingering_supply.as_ref().map_or(Ok(()), LingeringSupply::wait_until_off)
     }
 
     fn watch_video(&mut self) -> Result<Video> {

@@ -16,17 +16,15 @@ use paneld_model::pattern::Pattern;
 use paneld_model::sequencer::Scanout;
 
 use super::buffer::Painter;
-use super::lines;
 use super::mode_test::ModeTest;
 use super::node::{Node, is_errno};
 use super::pipe::{Commit, Picture, Pipe};
 use super::sleep_watch::SleepWatch;
 use super::trouble::trouble;
 use super::vblank::Vblanks;
-use crate::fd_store::{Inherited, StoredFd};
+use crate::fd_store::{CARD_NAME, Inherited, StoredFd};
 use crate::hardware::{ListedMode, Verdict, Video, monotonic_now};
 
-pub const STORE_NAME: &str = "card";
 const LEASE_STORE_NAME: &str = "lease";
 
 pub struct Card {
@@ -62,7 +60,9 @@ impl Card {
     ) -> Result<Self, Trouble> {
         let named = board.display.device.as_ref().or(board.display.connector.as_ref());
         let blame = |error| trouble(board, named.map_or(0..0, |name| name.span.clone()), &error);
-        let stored = match StoredFd::inherit(STORE_NAME, inherited) {
+        // A probe can be slow, and the last process has made one if the panel is in mid-sequence.
+        let must_probe = !inherited.has_open_devices();
+        let stored = match StoredFd::inherit(CARD_NAME, inherited) {
             Some(stored) => stored,
             None => {
                 let node = Node::open(path).map_err(blame)?;
@@ -73,21 +73,21 @@ impl Card {
                     );
                     return Err(Trouble { may_pass: true, ..blame(message) });
                 }
-                StoredFd::new(STORE_NAME, node.0)
+                StoredFd::new(CARD_NAME, node.0)
             }
         };
-        Self::set_up(board, stored, path.to_owned(), connector_name, soc, inherited).map_err(blame)
+        Self::set_up(board, stored, path.to_owned(), (connector_name, must_probe), soc, inherited)
+            .map_err(blame)
     }
 
     fn set_up(
         board: &Board,
         stored: StoredFd,
         path: PathBuf,
-        name: &str,
+        (name, must_probe): (&str, bool),
         soc: &Soc,
         inherited: &mut Inherited,
     ) -> Result<Self> {
-        let is_inherited = inherited.has(&lines::store_name("VCC"));
         let node = Node(stored.file.try_clone()?);
         let is_atomic = node.set_capabilities(board.display.legacy)?;
         let resources = node.resource_handles()?;
@@ -110,10 +110,8 @@ impl Card {
             let _ = node.acquire_master_lock();
         }
         let pipe = Pipe::find(&node, connector.handle(), is_atomic)?;
-        // A probe can be slow, and the last process has made one if the panel is in mid-sequence.
-        let listed = pipe
-            .listed_mode(&node, !is_inherited)
-            .with_context(|| format!("cannot probe {name}"))?;
+        let listed =
+            pipe.listed_mode(&node, must_probe).with_context(|| format!("cannot probe {name}"))?;
         Ok(Self {
             connector_name: format!("{}-{name}", path.file_name().unwrap_or_default().display()),
             legacy: !is_atomic,

@@ -24,12 +24,8 @@ use paneld_model::check::Signal;
 
 use super::node::is_readable;
 use super::trouble::trouble;
-use crate::fd_store::{self, Inherited, StoredFd, StoredValue};
+use crate::fd_store::{self, Inherited, StoredFd, StoredValue, name_of_pin};
 use crate::hardware::Event;
-
-pub fn store_name(pin: &str) -> String {
-    format!("pin-{pin}")
-}
 
 struct Claimed {
     signal: Signal,
@@ -77,6 +73,9 @@ fn is_input(signal: Signal) -> bool {
 /// Finds the board's lines. One that another paneld is just releasing gets a second look.
 pub fn locate(board: &Board) -> Vec<(&Line, Result<gpio::Place, Trouble>)> {
     const RELEASE_TIME: Duration = Duration::from_millis(50);
+    if board.wiring.lines().next().is_none() {
+        return Vec::new();
+    }
     let found = gpio::locate_all(board, &gpio::chips());
     if !found.iter().any(|(_, place)| place.as_ref().is_ok_and(gpio::Place::has_unnamed_holder)) {
         return found;
@@ -114,7 +113,7 @@ impl Lines {
             else {
                 continue;
             };
-            if let Some(request) = StoredFd::inherit(&store_name(name), inherited) {
+            if let Some(request) = StoredFd::inherit(&name_of_pin(name), inherited) {
                 lines.claimed.push(Claimed::new(signal, line, request));
                 continue;
             }
@@ -135,7 +134,7 @@ impl Lines {
         place: &gpio::Place,
         video_runs: bool,
     ) -> Result<()> {
-        let request = StoredFd::new(&store_name(&line.pin), request(place, is_input(signal))?);
+        let request = StoredFd::new(&name_of_pin(&line.pin), request(place, is_input(signal))?);
         self.claimed.push(Claimed::new(signal, line, request));
         self.driven.remove(&line.pin);
         if is_input(signal) {
@@ -148,10 +147,6 @@ impl Lines {
             return Ok(());
         }
         self.set(signal, wire != line.active_low)
-    }
-
-    pub fn has(&self, signal: Signal) -> bool {
-        self.find(signal).is_ok()
     }
 
     fn find(&self, signal: Signal) -> Result<&Claimed> {

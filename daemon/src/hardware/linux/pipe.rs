@@ -10,9 +10,9 @@ use drm::control::{
 };
 use drm::control::{connector, crtc, framebuffer, from_u32, plane, property};
 use nix::errno::Errno;
+use paneld_devices::drm_mode::{from_drm, to_drm};
 use paneld_model::Mode;
 
-use super::drm_mode::{from_drm, to_drm};
 use super::node::Node;
 
 /// An object's properties by name, with their values when it was looked up.

@@ -116,6 +116,15 @@ impl<C: Channel> Pwm<C> {
         self.apply(read_state(&self.channel)?, drive)
     }
 
+    /// Goes to the inactive level at whatever frequency the channel has.
+    pub fn hold_inactive(&mut self) -> Result<()> {
+        let present = self.state.take().map_or_else(|| read_state(&self.channel), Ok)?;
+        if present.period_ns == 0 {
+            return Ok(());
+        }
+        self.apply(present, Drive { frequency_hz: 1e9 / present.period_ns as f64, duty: None })
+    }
+
     fn apply(&mut self, present: State, drive: Drive) -> Result<()> {
         let period_ns = (1e9 / drive.frequency_hz).round() as u64;
         // Rounded up, so that the least duty is never undercut.

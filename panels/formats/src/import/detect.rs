@@ -1,5 +1,8 @@
 //! Tells the format of a source from its content, and hands it to that format's reader.
 
+use std::path::Path;
+
+use super::connector::{self, ConnectorModes};
 use super::imported::Imported;
 use super::offer::Found;
 use super::options::{MAX_INPUT_BYTES, Options};
@@ -12,8 +15,26 @@ pub fn import(name: &str, bytes: &[u8], options: &Options) -> Result<Imported, D
         let limit_kib = MAX_INPUT_BYTES / 1024;
         return Err(Diagnostic::plain(format!("{name} is over the limit of {limit_kib} KiB")));
     }
-    let choice = choose::choose(name, read(name, bytes, options)?, options)?;
-    panel_file::write(name, choice, options)
+    make_panel_file(name, read(name, bytes, options)?, options)
+}
+
+/// Reads a device tree that is laid out as in /proc/device-tree.
+pub fn import_tree_folder(folder: &Path, options: &Options) -> Result<Imported, Diagnostic> {
+    let name = folder.display().to_string();
+    make_panel_file(&name, tree::read_folder(&name, folder, options)?, options)
+}
+
+/// Takes the modes of the connector `name`.
+pub fn import_connector(
+    name: &str,
+    modes: &ConnectorModes,
+    options: &Options,
+) -> Result<Imported, Diagnostic> {
+    make_panel_file(name, connector::read(name, modes), options)
+}
+
+fn make_panel_file(name: &str, found: Found, options: &Options) -> Result<Imported, Diagnostic> {
+    panel_file::write(name, choose::choose(name, found, options)?, options)
 }
 
 fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {

@@ -4,6 +4,7 @@
 //! fellows of the same size becomes the panel file. docs/import-export.md is the manual.
 
 mod choose;
+mod connector;
 mod detect;
 mod edid;
 mod imported;
@@ -15,6 +16,7 @@ mod raspberry_pi;
 mod timing_line;
 mod tree;
 
-pub use detect::import;
+pub use connector::ConnectorModes;
+pub use detect::{import, import_connector, import_tree_folder};
 pub use imported::{Imported, SourceMode};
 pub use options::{MAX_INPUT_BYTES, Options};

@@ -1,5 +1,6 @@
 //! The board's `[backlight]` table: what dims the lamps, held against the panel's inverter.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use super::hold::hold_against;
@@ -48,6 +49,14 @@ pub struct Backlight {
 }
 
 impl Backlight {
+    /// Where the file names the PWM or the device, for a complaint to point at.
+    pub(super) fn output_span(&self) -> Range<usize> {
+        match &self.output {
+            Some(Output::Pwm { chip: name, .. } | Output::Class(name)) => name.span.clone(),
+            None => 0..0,
+        }
+    }
+
     pub(super) fn read(
         table: Table,
         panel: &Panel,

@@ -6,17 +6,20 @@ use toml::de::DeTable;
 
 use super::backlight::{Backlight, Output};
 use super::display::Display;
+use super::keepers::{Keeper, Keepers, Keeping};
 use super::link::{Fitting, Link};
 use super::movers::{self, Movers};
 use super::options::{Offer, OptionError, Options};
 use super::pin_plan::PinPlan;
 use super::power::Power;
 use super::sensor::Sensor;
-use super::wiring::Wiring;
+use super::tree_power::{Claims, TreeKnowledge, TreePower};
+use super::wiring::{self, VccSwitch, Wiring};
+use crate::sequence::Signal;
 use crate::solver::{DriverLimits, Solver};
 use crate::spec::{self, Band, DataMapping, Interface, PinLevels, Porches};
 use crate::table::{self, Table};
-use crate::{Diagnostic, Mode, Panel, Source, catalog};
+use crate::{Diagnostic, Grade, Mode, Panel, Source, catalog};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -33,6 +36,7 @@ pub struct Board {
     /// Where the file says one thing and the device tree another; see [`Self::on_link`].
     pub contradictions: Vec<Diagnostic>,
     pub source: Source,
+    tree: TreeKnowledge,
 }
 
 impl Board {
@@ -81,6 +85,75 @@ impl Board {
         let first_mode = board.solver(&Options::default()).solve(board.display.mode);
         first_mode.map_err(|reason| refusal(format!("{}: {reason}", link.clock_limit())))?;
         Ok(board)
+    }
+
+    /// This board with what the tree has the kernel do with VCC and the light, or where the file
+    /// contradicts that. `None` is for a machine whose tree does not describe the panel.
+    pub fn with_tree_power(&self, tree: Option<&TreePower>) -> Result<Self, Diagnostic> {
+        let Some(tree) = tree else {
+            return Ok(Self { tree: TreeKnowledge::Silent, ..self.clone() });
+        };
+        let Self { source, wiring, power, backlight, .. } = self;
+        let mut found = Claims { source, wiring, power, backlight }.hold_against(tree)?;
+        found.retain(|contradiction| !self.contradictions.contains(contradiction));
+        let mut board = Self { tree: TreeKnowledge::Says(Box::new(tree.clone())), ..self.clone() };
+        board.contradictions.extend(found);
+        // The kernel does not wait for a regulator that it finds on.
+        let waited_for =
+            tree.supply.as_ref().filter(|it| !it.is_on_at_boot && it.shared_with.is_none());
+        if let Some(supply) = waited_for.filter(|_| self.movers.vcc_lead().is_some()) {
+            board.movers.set_vcc_lead(&self.panel.graph, supply.startup_delay);
+        }
+        Ok(board)
+    }
+
+    /// Who keeps each window. Until [`Self::with_tree_power`], it says what the tree must have.
+    pub fn keepings(&self) -> Vec<Keeping> {
+        let Self { panel, movers, power, backlight, tree, .. } = self;
+        Keepers { graph: &panel.graph, movers, power, backlight, tree }.list()
+    }
+
+    /// Whether paneld must not start for want of this window. A board that has a VCC line, and a
+    /// BLON line or a backlight device, is only ever warned.
+    pub fn is_refused_for(&self, keeping: &Keeping) -> bool {
+        let is_pwm_only = self.wiring.backlight.is_none()
+            && matches!(self.backlight.output, Some(Output::Pwm { .. }));
+        (self.wiring.vcc_switch.value != VccSwitch::Line || is_pwm_only)
+            && keeping.keeper == Keeper::Nobody
+            && keeping.window.limit.grade != Grade::Assumed
+            && !keeping.is_accepted
+    }
+
+    /// Fails if nobody keeps a window of the datasheet, and the file does not accept that.
+    /// Otherwise it returns a warning for each other window that is not surely kept.
+    pub fn check_windows(&self) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let sentence = |Keeping { window, keeper, reason, is_doubtful, .. }: &Keeping| {
+            let keeps = if *is_doubtful { "may keep" } else { "keeps" };
+            format!("{keeper} {keeps} {}, {}: {reason}", window.label, window.limit)
+        };
+        let at = |keeping: &Keeping, message: String| {
+            let is_of_vcc = keeping.window.names(Signal::Vcc) || self.backlight.output.is_none();
+            let vcc = &self.wiring.vcc_switch.span;
+            self.source
+                .at(if is_of_vcc { vcc.clone() } else { self.backlight.output_span() }, message)
+        };
+        let keepings = self.keepings();
+        let refused: Vec<_> = keepings.iter().filter(|it| self.is_refused_for(it)).collect();
+        if let Some(first) = refused.first() {
+            let sentences: Vec<String> = refused.iter().map(|it| sentence(it)).collect();
+            let names: Vec<String> = refused.iter().map(|it| format!("\"{}\"", it.name)).collect();
+            return Err(at(
+                first,
+                format!(
+                    "{}. To run the panel outside its datasheet, add {} to `accept_unkept` in [power]",
+                    sentences.join(". And "),
+                    names.join(", ")
+                ),
+            ));
+        }
+        let is_unsure =
+            |it: &&Keeping| it.is_doubtful || (it.keeper == Keeper::Nobody && !it.is_accepted);
+        Ok(keepings.iter().filter(is_unsure).map(|it| at(it, sentence(it))).collect())
     }
 
     /// The mapping that the board sends; none unless the panel takes LVDS.
@@ -158,18 +231,19 @@ impl Board {
         }
     }
 
-    fn read(top: &Table, panel: Panel, source: &Source) -> table::Result<Self> {
+    fn read(top: &Table, mut panel: Panel, source: &Source) -> table::Result<Self> {
         let empty = DeTable::new();
         let mut warnings = panel.warnings.clone();
         let pins = top.section("pins", &empty)?;
+        let has_vcc_line = wiring::vcc_switch(&pins).is_ok_and(|it| it.value == VccSwitch::Line);
+        panel.graph = spec::extend_graph(&panel, top, has_vcc_line)?;
         let wiring = Wiring::read(&pins, &panel)?;
         let display_table = top.section("display", &empty)?;
         let display = Display::read(display_table.clone(), &panel, &wiring, &mut warnings)?;
         let power_table = top.section("power", &empty)?;
         let backlight = Backlight::read(top.section("backlight", &empty)?, &panel, &mut warnings)?;
-        if wiring.backlight.is_none() && !matches!(backlight.output, Some(Output::Class(_))) {
-            return Err(pins.error("BLON is not wired; add it to [pins], or name a [backlight] device that switches the lamps"));
-        }
+        check_light_switch(&pins, &wiring, &backlight)?;
+        check_vcc_keys(wiring.vcc_switch.value, &display_table, &power_table)?;
         let parts = movers::Parts {
             wiring: &wiring,
             dimmer: backlight.output.as_ref(),
@@ -188,6 +262,7 @@ impl Board {
             warnings,
             contradictions: Vec::new(),
             source: source.clone(),
+            tree: TreeKnowledge::NotRead,
         };
 
         board.pin_plan().check_straps().map_err(|(pin, reason)| pins.error_at(pin, reason))?;
@@ -202,6 +277,60 @@ impl Board {
     }
 }
 
+/// Something must be able to put the lamps out.
+fn check_light_switch(pins: &Table, wiring: &Wiring, backlight: &Backlight) -> table::Result<()> {
+    let has_device = matches!(backlight.output, Some(Output::Class(_)));
+    for pin in ["BLON", "VBL"] {
+        let switch = wiring::switch_of(pins, pin)?;
+        if switch.is_some_and(|it| it.value == VccSwitch::Kernel) && !has_device {
+            let message = format!(
+                "the kernel moves {pin} only through a backlight; name its `device` in [backlight]"
+            );
+            return Err(pins.error_at(pin, message));
+        }
+    }
+    let complaint = match backlight.output {
+        _ if wiring.backlight.is_some() || has_device => return Ok(()),
+        None => {
+            "BLON is not wired; add it to [pins], or name a `pwm` or a `device` in [backlight] that switches the lamps"
+        }
+        Some(_) if backlight.dimming.filter.is_some() => {
+            "BLON is not wired, and the PWM cannot stand in for it, since no voltage on this dimming input is dark; add BLON to [pins]"
+        }
+        Some(_) => return Ok(()),
+    };
+    Err(pins.error_at("BLON", complaint))
+}
+
+/// Refuses the keys that make sense only for a VCC that is switched otherwise.
+fn check_vcc_keys(switch: VccSwitch, display: &Table, power: &Table) -> table::Result<()> {
+    let (table, key, reason) = match switch {
+        VccSwitch::Line => return Ok(()),
+        _ if power.flag("power_good_follows_vcc")? => (
+            power,
+            "power_good_follows_vcc",
+            "paneld can wait for POWER_GOOD only after a VCC line of its own",
+        ),
+        VccSwitch::Kernel if display.get("link_lead_ms").is_some() => (
+            display,
+            "link_lead_ms",
+            "the kernel's VCC comes inside the modeset, which cannot begin early",
+        ),
+        VccSwitch::AlwaysOn if power.flag("off_since_boot")? => {
+            (power, "off_since_boot", "VCC is always on")
+        }
+        VccSwitch::AlwaysOn if display.flag("power_cycle_on_mode_change")? => {
+            (display, "power_cycle_on_mode_change", "VCC is always on")
+        }
+        _ => return Ok(()),
+    };
+    Err(table.error_at(key, format!("`{key}` does not fit `VCC` in [pins]: {reason}")))
+}
+
 fn known_keys(top: Table) -> table::Result<Table> {
-    top.only(&[&["format", "panel", "display", "power", "pins", "backlight", "sensor"]])
+    let own_signals = ["signals", "sequence"];
+    top.only(&[
+        &["format", "panel", "display", "power", "pins", "backlight", "sensor"],
+        &own_signals,
+    ])
 }

@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use super::backlight::Output;
 use super::power::{Power, SLOW_RAIL_MS};
-use super::wiring::Wiring;
+use super::wiring::{VccSwitch, Wiring};
 use crate::limit::in_milliseconds;
-use crate::sequence::{Constraints, Edge, Ramps, Setup, Signal, SignalSet, Window};
+use crate::sequence::{
+    Constraints, Edge, Graph, Ramps, Setup, Signal, SignalSet, VccTiming, Window,
+};
 use crate::table::{Result, Table};
 use crate::text::figure;
 use crate::{Diagnostic, Panel};
@@ -20,16 +22,23 @@ pub enum Mover {
     Modeset,
     /// The PWM channel or the backlight device.
     Dimmer,
-    /// The backlight device, together with BLON. paneld only chooses the duty beforehand.
+    /// The write that switches the light. paneld only chooses the duty beforehand.
     WithBacklight,
     /// It is always on, or the board's own hardware times it.
     Nobody,
+    /// The kernel, in the modesets that start and stop the video. Only VCC can be so.
+    WithVideo,
+    /// A VCC that is always on. The sequence still has its steps, and they move nothing.
+    AlwaysOn,
 }
 
 #[derive(Clone, Debug)]
 pub struct Movers {
     movers: Vec<(Signal, Mover)>,
     pub(crate) constraints: Constraints,
+    setup: Setup,
+    /// The longest chain of minimums from VCC being up to the video.
+    pub(super) vcc_up_to_video: Duration,
 }
 
 /// What the other tables of a board file have said.
@@ -82,6 +91,11 @@ impl Movers {
             timed: all_but(&[Mover::Nobody, Mover::WithBacklight]),
             ramps: ramps.clone(),
             link_lead: parts.link_lead,
+            vcc: match parts.wiring.vcc_switch.value {
+                VccSwitch::Line => VccTiming::Own,
+                VccSwitch::AlwaysOn => VccTiming::Never,
+                VccSwitch::Kernel => VccTiming::WithVideo { lead: Duration::ZERO },
+            },
         };
         if !setup.moved.contains(Signal::Vbl) {
             // An inverter's supply that paneld does not switch is there all the time.
@@ -94,9 +108,6 @@ impl Movers {
             let cause = match (signal, mover) {
                 (Signal::Declared(_), Mover::Nobody) => format!("{name} is strapped"),
                 (Signal::Pwm, Mover::Nobody) => "the board cannot dim".to_owned(),
-                (_, Mover::WithBacklight) => {
-                    "the backlight device moves PWM and BLON together".into()
-                }
                 _ => continue,
             };
             let windows = graph.windows().iter().filter(|window| window.names(signal));
@@ -104,25 +115,59 @@ impl Movers {
             let message = format!("{cause}, so the board itself must keep {}", labels.join("; "));
             warnings.push(pins.error_at(name, message));
         }
-        let constraints = graph.constraints(&setup).map_err(|contradiction| {
+        let with_own_vcc = graph.constraints(&Setup { vcc: VccTiming::Own, ..setup.clone() });
+        let with_own_vcc = with_own_vcc.map_err(|contradiction| {
             power.error(format!("{}; {}", contradiction.message, describe_rails(panel, &setup)))
         })?;
+        let vcc_up_to_video = with_own_vcc
+            .least_between(Signal::Vcc, Signal::Video, true)
+            .saturating_sub(ramps.of(Edge { signal: Signal::Vcc, on: true }));
+        let constraints = match setup.vcc {
+            VccTiming::Own => with_own_vcc,
+            _ => graph.constraints(&setup).map_err(|contradiction| {
+                pins.error_at("VCC", format!(
+                    "the kernel moves VCC and the video in one step, so no line of paneld's can come between them, and {}; give VCC a line",
+                    contradiction.message
+                ))
+            })?,
+        };
         for window in constraints.without_room().filter_map(|index| graph.windows().get(index)) {
             let Window { label, limit, .. } = window;
             warnings.push(power.error(format!(
                 "{label} is {limit}, and the minimums and the rails leave no time to spare within it, so it will be missed"
             )));
         }
-        Ok(Self { movers, constraints })
+        Ok(Self { movers, constraints, setup, vcc_up_to_video })
+    }
+
+    /// Notes that the kernel waits so long after VCC, which shortens the waits that count from it.
+    pub(super) fn set_vcc_lead(&mut self, graph: &Graph, lead: Duration) {
+        let setup = Setup { vcc: VccTiming::WithVideo { lead }, ..self.setup.clone() };
+        // Shorter minimums cannot make a conflict, and the longer ones would be as safe.
+        if let Ok(constraints) = graph.constraints(&setup) {
+            (self.constraints, self.setup) = (constraints, setup);
+        }
+    }
+
+    /// Where the kernel switches VCC: the least time from that to the start of the link.
+    pub fn vcc_lead(&self) -> Option<Duration> {
+        if let VccTiming::WithVideo { lead } = self.setup.vcc { Some(lead) } else { None }
+    }
+
+    /// The signal whose steps switch the panel's power: VCC, or the video where VCC goes with it.
+    pub fn power_switch(&self) -> Signal {
+        if self.vcc_lead().is_some() { Signal::Video } else { Signal::Vcc }
     }
 
     pub fn of(&self, signal: Signal) -> Mover {
         self.movers.iter().find(|(known, _)| *known == signal).map_or(Mover::Nobody, |it| it.1)
     }
 
-    /// The signals that paneld moves, each after all that it needs.
+    /// The signals that have steps of their own, each after all that it needs.
     pub fn moved(&self) -> impl DoubleEndedIterator<Item = Signal> {
-        self.movers.iter().filter(|(_, mover)| *mover != Mover::Nobody).map(|(signal, _)| *signal)
+        let stepped =
+            self.movers.iter().filter(|it| !matches!(it.1, Mover::Nobody | Mover::WithVideo));
+        stepped.map(|(signal, _)| *signal)
     }
 }
 
@@ -130,6 +175,8 @@ fn mover_of(signal: Signal, parts: &Parts) -> Mover {
     let has_line = |signal| parts.wiring.line(signal).is_some();
     match signal {
         _ if has_line(signal) => Mover::Line,
+        Signal::Vcc if parts.wiring.vcc_switch.value == VccSwitch::Kernel => Mover::WithVideo,
+        Signal::Vcc => Mover::AlwaysOn,
         Signal::Video => Mover::Modeset,
         Signal::Backlight => Mover::Dimmer,
         Signal::Pwm if parts.dimmer.is_none() => Mover::Nobody,

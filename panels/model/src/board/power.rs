@@ -1,14 +1,17 @@
-//! The `[power]` table: how fast the board's rails move.
+//! The `[power]` table: how fast the board's rails move, and what is known or accepted of them.
 //!
 //! Each rail has a `NAME_rise_ms` and a `NAME_fall_ms`. A figure that is left out is taken as the
 //! slowest that the datasheet allows, or as 100 ms, so that every minimum starts late enough.
+
+use std::ops::Range;
+use std::time::Duration;
 
 use super::hold::hold_against;
 use crate::limit::milliseconds;
 use crate::sequence::{Edge, Ramps, Signal};
 use crate::spec::{Rails, SUPPLY_PINS};
-use crate::table::{Result, Table};
-use crate::text::same_name;
+use crate::table::{Field, Result, Table};
+use crate::text::{quoted, same_name, suggest};
 use crate::{Diagnostic, Limit, Panel, Span};
 
 /// Taken for a rail that neither the board file nor the datasheet puts a figure on.
@@ -22,6 +25,14 @@ pub struct Power {
     pub ramps: Ramps,
     /// POWER_GOOD watches the switched VCC, not the supply before the switch.
     pub power_good_follows_vcc: bool,
+    /// Nothing powers the panel before paneld does, so its first off time counts from the boot.
+    pub off_since_boot: bool,
+    /// Where the file says so.
+    pub(super) off_since_boot_key: Option<Range<usize>>,
+    /// The names of the windows that may go unkept.
+    pub(super) accepted: Vec<String>,
+    /// The fastest that each ramp can be. Where the file gives a figure, it is that.
+    fastest: Ramps,
 }
 
 /// Such as `vgl_rise_ms`.
@@ -51,10 +62,11 @@ impl Power {
         let keys: Vec<String> =
             names.flat_map(|it| [true, false].map(|on| key_of(it, on))).collect();
         let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
-        let table = table.only(&[&keys, &["power_good_follows_vcc"]])?;
+        let table =
+            table.only(&[&keys, &["power_good_follows_vcc", "off_since_boot", "accept_unkept"]])?;
         keys.iter().try_for_each(|key| table.number(key, 0.0..=10_000.0).map(drop))?;
 
-        let mut ramps = Ramps::default();
+        let (mut ramps, mut fastest) = (Ramps::default(), Ramps::default());
         for edge in rails().flat_map(|signal| [true, false].map(|on| Edge { signal, on })) {
             let (key, limit) = (key_of(graph.name(edge.signal), edge.on), limit_of(edge, panel));
             let ms = match table.get(&key) {
@@ -79,6 +91,9 @@ impl Power {
                 },
             };
             ramps.set(edge, milliseconds(ms));
+            let least_ms =
+                if table.get(&key).is_some() { ms } else { limit.map_or(0.0, Limit::lowest) };
+            fastest.set(edge, milliseconds(least_ms));
         }
         let ramp = |signal, on| ramps.of(Edge { signal, on });
         let rails = Rails {
@@ -86,8 +101,43 @@ impl Power {
             vcc_fall: ramp(Signal::Vcc, false),
             vbl_rise: ramp(Signal::Vbl, true),
         };
-        Ok(Self { rails, ramps, power_good_follows_vcc: table.flag("power_good_follows_vcc")? })
+        let off_since_boot = table.flag("off_since_boot")?;
+        let boot_key = table.get("off_since_boot").filter(|_| off_since_boot);
+        Ok(Self {
+            rails,
+            ramps,
+            fastest,
+            power_good_follows_vcc: table.flag("power_good_follows_vcc")?,
+            off_since_boot,
+            off_since_boot_key: boot_key.map(|field| field.locate(()).span),
+            accepted: table.each("accept_unkept", |field| read_window_name(field, panel))?,
+        })
     }
+
+    /// The least and the most time that a rail may take to rise.
+    pub(super) fn rise_range(&self, signal: Signal) -> (Duration, Duration) {
+        let edge = Edge { signal, on: true };
+        (self.fastest.of(edge), self.ramps.of(edge))
+    }
+}
+
+/// A window goes by its key, its edges or its label. One board serves several panels, so the key
+/// of a window that this panel lacks is no error.
+fn read_window_name(field: &Field, panel: &Panel) -> Result<String> {
+    let (text, graph) = (field.text()?, &panel.graph);
+    let is_meant = |name: &str| {
+        let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+        same_name(&squeezed(name), &squeezed(&text))
+    };
+    let names = || graph.windows().iter().map(|window| graph.name_of_window(window));
+    let own = graph.windows().iter().zip(names()).find(|(window, name)| {
+        is_meant(name) || is_meant(&graph.edges_of(window)) || is_meant(&window.label)
+    });
+    let foreign = Span::ALL.iter().find(|span| span.edges().is_some() && is_meant(span.key()));
+    own.map(|(_, name)| name).or(foreign.map(|span| span.key().to_owned())).ok_or_else(|| {
+        let advice = suggest(&text, names());
+        field.error(format!("{} has no window {}; {advice}", panel.id, quoted(&text)))
+    })
 }
 
 fn risk_of_guess(edge: Edge, panel: &Panel, guess_ms: f64) -> Option<&'static str> {

@@ -1,7 +1,8 @@
 //! The `[pins]` table: which GPIO line each of the panel's pins hangs on.
 //!
 //! Every signal that the panel file declares must be there, as a line or as `{ strapped = "high" }`.
-//! The latter says that the board's own hardware makes and times it.
+//! The latter says that the board's own hardware makes and times it. VCC, VBL and BLON may also be
+//! `{ owner = "kernel" }`.
 
 use std::fmt;
 
@@ -15,9 +16,11 @@ use crate::{Panel, catalog};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Wiring {
+    /// It names no real line unless `vcc_switch` is [`VccSwitch::Line`]. [`Self::line`] knows that.
     pub vcc: Line,
+    pub vcc_switch: Located<VccSwitch>,
     pub vbl: Option<Line>,
-    /// BLON. Absent only where a kernel backlight device switches the lamps.
+    /// BLON. Absent where the PWM or a kernel backlight device switches the lamps.
     pub backlight: Option<Line>,
     pub power_good: Option<Line>,
     pub status: Option<Line>,
@@ -25,6 +28,16 @@ pub struct Wiring {
     pub pins: Vec<Wire>,
     /// One for each signal that the panel declares, in their order; `None` where it is strapped.
     pub declared: Vec<Option<Line>>,
+}
+
+/// What switches VCC. VBL and BLON are read in the same way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VccSwitch {
+    Line,
+    /// The panel's driver, in every modeset.
+    Kernel,
+    AlwaysOn,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,12 +100,25 @@ impl Wiring {
                 ))),
             }
         });
-        let no_vcc =
-            || table.error("VCC is not wired; add a line like VCC = \"PANEL_VCC\" to [pins]");
+        let switched = |pin| match switch_of(table, pin)? {
+            Some(switch) if switch.value == VccSwitch::Line => line(pin),
+            _ => Ok(None),
+        };
+        let vcc_switch = vcc_switch(table)?;
+        let no_line = || Line {
+            pin: "VCC".to_owned(),
+            address: Located {
+                value: LineAddress::Name { name: "(VCC has no line)".to_owned(), chip: None },
+                span: vcc_switch.span.clone(),
+            },
+            active_low: false,
+            open_drain: false,
+        };
         let wiring = Self {
-            vcc: line("VCC")?.ok_or_else(no_vcc)?,
-            vbl: line("VBL")?,
-            backlight: line("BLON")?,
+            vcc: switched("VCC")?.unwrap_or_else(no_line),
+            vcc_switch,
+            vbl: switched("VBL")?,
+            backlight: switched("BLON")?,
             power_good: line("POWER_GOOD")?,
             status: panel.backlight.status.as_ref().map_or(Ok(None), |status| line(&status.pin))?,
             pins,
@@ -115,13 +141,13 @@ impl Wiring {
         let others = [&self.vbl, &self.backlight, &self.power_good, &self.status];
         let options = self.option_lines().map(|(_, line)| line);
         let others = others.into_iter().chain(&self.declared).flatten();
-        std::iter::once(&self.vcc).chain(others).chain(options)
+        self.line(Signal::Vcc).into_iter().chain(others).chain(options)
     }
 
     /// The line that carries `signal`, if there is one.
     pub fn line(&self, signal: Signal) -> Option<&Line> {
         match signal {
-            Signal::Vcc => Some(&self.vcc),
+            Signal::Vcc => (self.vcc_switch.value == VccSwitch::Line).then_some(&self.vcc),
             Signal::Vbl => self.vbl.as_ref(),
             Signal::Backlight => self.backlight.as_ref(),
             Signal::PowerGood => self.power_good.as_ref(),
@@ -139,6 +165,29 @@ impl Wiring {
             _ => None,
         })
     }
+}
+
+pub(super) fn vcc_switch(pins: &Table) -> Result<Located<VccSwitch>> {
+    switch_of(pins, "VCC")?.ok_or_else(|| {
+        pins.error(
+            "VCC is not wired; add a line like VCC = \"PANEL_VCC\" to [pins], or VCC = { owner = \"kernel\" } if the device tree has its supply, or VCC = { strapped = \"high\" } if it is always on",
+        )
+    })
+}
+
+pub(super) fn switch_of(pins: &Table, pin: &str) -> Result<Option<Located<VccSwitch>>> {
+    let Some(field) = pins.get(pin) else { return Ok(None) };
+    let with = |key| field.table().ok().filter(|inline| inline.get(key).is_some());
+    let switch = if let Some(inline) = with("owner") {
+        inline.only(&[&["owner"]])?.need("owner")?.choice(&[("kernel", VccSwitch::Kernel)])?
+    } else if with("strapped").is_none() {
+        VccSwitch::Line
+    } else if read_wire(&field, pin, false)? == (Wire::Strapped { high: true }) {
+        VccSwitch::AlwaysOn
+    } else {
+        return Err(field.error(format!("no panel runs with {pin} low; \"high\" means always on")));
+    };
+    Ok(Some(field.locate(switch)))
 }
 
 /// One board serves several panels, so a pin is known if any panel has it.
@@ -177,6 +226,11 @@ fn read_line(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Line> 
         let address =
             field.locate(LineAddress::Name { name: field.located_text()?.value, chip: None });
         return Ok(Line { pin, address, active_low: false, open_drain: pin_is_open_drain });
+    }
+    if let Some(owner) = field.table()?.get("owner") {
+        return Err(
+            owner.key_error(format!("only VCC, VBL and BLON can have an `owner`, and not {pin}"))
+        );
     }
     let table = field.table()?.only(&[&["chip", "line", "active_low", "open_drain"]])?;
     let line = table.need("line")?;

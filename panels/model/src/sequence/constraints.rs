@@ -21,6 +21,19 @@ pub struct Setup {
     pub ramps: Ramps,
     /// The least time from the start of a modeset to the start of the video.
     pub link_lead: Duration,
+    pub vcc: VccTiming,
+}
+
+/// When VCC really moves. It counts as moved and timed in any case.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum VccTiming {
+    /// At its own steps.
+    #[default]
+    Own,
+    /// Never. Its steps are still taken, so that "on" and "off" mean what they do on other boards.
+    Never,
+    /// With the video's steps. The kernel switches it on at least `lead` before the link starts.
+    WithVideo { lead: Duration },
 }
 
 /// Why a graph cannot be kept, with the links that take part.
@@ -65,6 +78,11 @@ impl Constraints {
             ..Link::after(link.to, link.from, Duration::ZERO)
         };
         down.extend(up.iter().map(reversed));
+        let (mut off_to_on, mut on_to_off) = (links(false, true), links(true, false));
+        allow_for_vcc(&mut up, [true, true], setup.vcc);
+        allow_for_vcc(&mut down, [false, false], setup.vcc);
+        allow_for_vcc(&mut off_to_on, [false, true], setup.vcc);
+        allow_for_vcc(&mut on_to_off, [true, false], setup.vcc);
         for links in [&up, &down] {
             network::find_circle(links).map_or(Ok(()), |links| Err(Conflict::Circle(links)))?;
             network::find_overrun(links).map_or(Ok(()), |links| Err(Conflict::Overrun(links)))?;
@@ -74,8 +92,11 @@ impl Constraints {
         allow_for_link_lead(&mut up, setup);
         take_aim(&mut up);
         take_aim(&mut down);
-        let (off_to_on, on_to_off) = (links(false, true), links(true, false));
-        Ok(Self { up, down, off_to_on, on_to_off, power: setup.moved - light, light })
+        let mut power = setup.moved - light;
+        if matches!(setup.vcc, VccTiming::WithVideo { .. }) {
+            power.set(Signal::Vcc, false);
+        }
+        Ok(Self { up, down, off_to_on, on_to_off, power, light })
     }
 
     /// `signals`, and all that must be off before they may go off.
@@ -143,6 +164,27 @@ fn without_untimed(mut links: Vec<Link>, timed: SignalSet, bridges: bool) -> Vec
         }
     }
     links
+}
+
+/// Leaves of the links at a VCC that is not ours what paneld can still keep. That is never a maximum.
+fn allow_for_vcc(links: &mut Vec<Link>, [from_on, to_on]: [bool; 2], vcc: VccTiming) {
+    let names_vcc = |link: &Link| link.from == Signal::Vcc || link.to == Signal::Vcc;
+    for link in links.iter_mut().filter(|link| vcc != VccTiming::Own && names_vcc(link)) {
+        let is_from_rise = from_on && link.from == Signal::Vcc;
+        link.least = match vcc {
+            VccTiming::WithVideo { lead } if is_from_rise => link.least.saturating_sub(lead),
+            VccTiming::Never if !is_from_rise => Duration::ZERO,
+            _ => link.least,
+        };
+        (link.most, link.aim) = (None, None);
+        for end in [&mut link.from, &mut link.to] {
+            if *end == Signal::Vcc && vcc != VccTiming::Never {
+                *end = Signal::Video;
+            }
+        }
+    }
+    // What lay between VCC and the video is now inside one step.
+    links.retain(|link| from_on != to_on || link.from != link.to);
 }
 
 /// The signals that `backlight off` takes down.

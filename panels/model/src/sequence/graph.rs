@@ -1,7 +1,9 @@
 //! The graph of one panel: its signals, its windows, and the order that follows from them.
 
+use std::time::Duration;
+
 use super::constraints::{Conflict, Constraints, Setup};
-use super::network::Link;
+use super::network::{Link, reach};
 use super::signal::{Edge, STANDARD_SIGNALS, Signal, SignalSet};
 use super::span::Span;
 use super::window::{Declared, Kind, Need, Window};
@@ -38,6 +40,16 @@ impl Graph {
         declared: Vec<Declared>,
         rows: Vec<([Edge; 2], Limit, Option<Span>)>,
     ) -> Result<Self, Contradiction> {
+        let count = declared.len();
+        Self::with_free_signals(declared, rows, count)
+    }
+
+    /// Only the first `after_vcc` of the declared signals follow VCC where no window says so.
+    pub(crate) fn with_free_signals(
+        declared: Vec<Declared>,
+        rows: Vec<([Edge; 2], Limit, Option<Span>)>,
+        after_vcc: usize,
+    ) -> Result<Self, Contradiction> {
         let (windows, needs) = (Vec::new(), FIXED_NEEDS.to_vec());
         let mut graph =
             Self { declared, windows, needs, habits: Vec::new(), rise_order: Vec::new() };
@@ -52,7 +64,7 @@ impl Graph {
         let all = graph.all();
         let setup = Setup { moved: all, timed: all, ..Setup::default() };
         graph.constraints(&setup)?;
-        graph.add_usual_order(&setup);
+        graph.add_usual_order(&setup, after_vcc);
 
         let constraints = graph.constraints(&setup)?;
         let supplies = |signal| constraints.with_supplies(SignalSet::of(signal)).iter().count();
@@ -62,12 +74,14 @@ impl Graph {
     }
 
     /// Adds each usual rule that the windows leave room for.
-    fn add_usual_order(&mut self, setup: &Setup) {
+    fn add_usual_order(&mut self, setup: &Setup, after_vcc: usize) {
         use Signal::{Backlight, Pwm, Vbl, Vcc};
         // A signal into an unpowered input would feed the panel or its inverter through that input.
         let mut usual = vec![(Pwm, Vcc, true), (Pwm, Vbl, true), (Backlight, Pwm, false)];
         for (index, declared) in self.declared.iter().enumerate() {
-            usual.push((Signal::Declared(index), Vcc, declared.kind == Kind::Control));
+            if index < after_vcc {
+                usual.push((Signal::Declared(index), Vcc, declared.kind == Kind::Control));
+            }
             usual.push((Backlight, Signal::Declared(index), false));
             usual.extend((declared.kind == Kind::Rail).then_some((
                 Pwm,
@@ -101,6 +115,25 @@ impl Graph {
     /// Every signal, each after all that it needs.
     pub fn signals(&self) -> &[Signal] {
         &self.rise_order
+    }
+
+    /// Whether the rules of order have `later` on only while `earlier` is.
+    pub(crate) fn comes_after(&self, later: Signal, earlier: Signal) -> bool {
+        let link = |need: &Need| Link::after(need.supply, need.load, Duration::ZERO);
+        let links: Vec<Link> = self.needs.iter().map(link).collect();
+        later != earlier
+            && reach(SignalSet::of(earlier), &links, |it| Some((it.from, it.to))).contains(later)
+    }
+
+    /// A window's key, or else its edges, as in `VCC on -> VGL on`.
+    pub(crate) fn name_of_window(&self, window: &Window) -> String {
+        window.span.map_or_else(|| self.edges_of(window), |span| span.key().to_owned())
+    }
+
+    pub(crate) fn edges_of(&self, window: &Window) -> String {
+        let edge =
+            |it: Edge| format!("{} {}", self.name(it.signal), if it.on { "on" } else { "off" });
+        format!("{} -> {}", edge(window.from), edge(window.to))
     }
 
     /// Whether any window begins or ends at `signal`.
@@ -169,12 +202,7 @@ impl Graph {
             ),
         };
         let describe = |link: &Link| match link.window.map(|index| &self.windows[index]) {
-            Some(Window { from, to, limit, .. }) => {
-                let edge = |it: &Edge| {
-                    format!("{} {}", self.name(it.signal), if it.on { "on" } else { "off" })
-                };
-                format!("{} -> {}, {limit}", edge(from), edge(to))
-            }
+            Some(window) => format!("{}, {}", self.edges_of(window), window.limit),
             None => {
                 format!("the usual order of {} and {}", self.name(link.from), self.name(link.to))
             }

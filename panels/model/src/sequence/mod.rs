@@ -23,7 +23,7 @@ mod signal;
 mod span;
 mod window;
 
-pub(crate) use constraints::{Constraints, Setup};
+pub(crate) use constraints::{Constraints, Setup, VccTiming};
 pub use graph::Graph;
 pub(crate) use network::{Link, NEVER, settle};
 pub use signal::{Edge, Ramps, Signal, SignalSet};

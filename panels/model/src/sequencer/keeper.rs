@@ -66,6 +66,9 @@ impl Sequencer {
             (facts.scanout, facts.must_restart_video) = (scanout, false);
         }
         let level = &mut facts.levels[signal];
+        // A VCC that is always on has been up since it was first seen.
+        let at =
+            if on && signal == Signal::Vcc && rules.is_vcc_always_on { level.on_at } else { at };
         *level =
             if on { Level { on, on_at: at, ..*level } } else { Level { on, off_at: at, ..*level } };
         facts.must_lower.set(signal, false);
@@ -76,6 +79,16 @@ impl Sequencer {
         } else if !on {
             facts.must_cycle |= rules.starts_power_down.contains(signal);
             facts.must_cycle &= !facts.on_among(rules.links.power).is_empty();
+        }
+        self.let_vcc_follow_video();
+    }
+
+    /// Where the kernel moves the two together, VCC's level is never noted by itself.
+    fn let_vcc_follow_video(&mut self) {
+        if let Some(lead) = self.rules.vcc_lead {
+            let video = self.facts.levels[Signal::Video];
+            self.facts.levels[Signal::Vcc] =
+                Level { on_at: video.on_at.saturating_sub(lead), ..video };
         }
     }
 
@@ -88,6 +101,7 @@ impl Sequencer {
                 _ => self.facts.levels[signal] = Level { on, on_at: now, off_at: now },
             }
         }
+        self.let_vcc_follow_video();
     }
 
     /// Notes that whatever is off has been so since `at`, or longer.
@@ -95,6 +109,7 @@ impl Sequencer {
         for signal in (self.rules.all() - self.facts.on_among(self.rules.all())).iter() {
             self.facts.levels[signal] = Level { on: false, on_at: at, off_at: at };
         }
+        self.let_vcc_follow_video();
     }
 
     /// Has everything go off before anything goes on again.
@@ -119,13 +134,17 @@ impl Sequencer {
     /// The video was lost before, but may have run again unseen until `at`.
     pub fn note_video_off_by(&mut self, at: Duration) {
         self.facts.levels[Signal::Video] = Level { on: false, on_at: at, off_at: at };
+        self.let_vcc_follow_video();
     }
 
     /// Someone else has started the video, perhaps more than once, or it has turned out to start only now.
     pub fn note_video_running(&mut self, mode: Mode, at: Duration) {
-        self.facts.levels[Signal::Video] = Level { on: true, on_at: at, off_at: at };
+        // The vblanks of such a modeset can begin while the kernel still waits for VCC.
+        let on_at = at + self.rules.vcc_lead.unwrap_or_default();
+        self.facts.levels[Signal::Video] = Level { on: true, on_at, off_at: at };
+        self.let_vcc_follow_video();
         self.facts.scanout.mode = mode;
-        self.facts.picture_since = self.facts.picture_since.max(at);
+        self.facts.picture_since = self.facts.picture_since.max(on_at);
     }
 
     /// The running video has turned out to carry this.

@@ -76,8 +76,16 @@ impl Planner<'_> {
         if !facts.is_on(Video) && !facts.is_on(Backlight) {
             plan.extend(&pins);
         }
-        plan.retain(|(_, step)| {
-            pins.is_empty() || !self.rules.input_rails.contains(step.moves().0)
+        let stops_vcc = |(_, step): &(Duration, Step)| {
+            self.rules.vcc_lead.is_some() && *step == Step::Set(Video, false)
+        };
+        // The kernel's VCC goes off with the video, so the pins go low at the last moment before.
+        if let Some(&(at, _)) = plan.iter().find(|entry| stops_vcc(entry)) {
+            plan.extend(pins.iter().map(|(_, step)| (at, *step)));
+        }
+        plan.retain(|entry| {
+            pins.is_empty()
+                || !(self.rules.input_rails.contains(entry.1.moves().0) || stops_vcc(entry))
         });
         plan
     }
@@ -130,7 +138,9 @@ impl Planner<'_> {
             plan.retain(|(_, step)| *step != Step::Set(Video, false));
             let pins =
                 self.due_pins(on.contains(Video) && !has_dark_pin && !held_down.contains(Video));
-            let pins_are_set = rules.wrong_pins(facts, goal.pins).next().is_none();
+            // No pin may be high without VCC, so with the kernel's VCC they follow the video.
+            let pins_are_set =
+                rules.vcc_lead.is_some() || rules.wrong_pins(facts, goal.pins).next().is_none();
             let has_loads_on = (falls.pending & rules.video_and_loads).iter().any(|it| it != Video);
             let video_waits = has_loads_on || (on.contains(Video) && !may_change_video);
             // A rise that a fall must wait for would put that fall off, again and again.
@@ -185,7 +195,8 @@ impl Planner<'_> {
         }
         let last_fall = falls.pending.iter().map(|signal| falls.at[signal]).max().unwrap_or(now);
         // A rail that comes before VCC must not stand alone while VCC waits out its off time.
-        let begin_at = if facts.is_on(Vcc) { now } else { rules.rested_at(facts, Vcc).max(now) };
+        let rested_at = rules.rested_at(facts, rules.power_switch).max(now);
+        let begin_at = if facts.is_on(Vcc) { now } else { rested_at };
         for signal in pending.iter() {
             let fallen_at = match signal {
                 Video if falls.pending.contains(Video) => falls.at[Video],

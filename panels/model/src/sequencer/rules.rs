@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::facts::Facts;
 use super::goal::Goal;
 use crate::Board;
+use crate::board::Mover;
 use crate::sequence::{Constraints, Edge, Ramps, Signal, SignalSet};
 use crate::spec::PinLevels;
 
@@ -13,6 +14,11 @@ pub(super) struct Rules {
     pub links: Constraints,
     pub ramps: Ramps,
     pub link_lead: Duration,
+    /// VCC, or the video where the kernel moves VCC with it.
+    pub power_switch: Signal,
+    /// In the latter case, the least time by which VCC comes first.
+    pub vcc_lead: Option<Duration>,
+    pub is_vcc_always_on: bool,
     /// The signals that paneld moves, each after all that it needs.
     pub order: Vec<Signal>,
     pub rails: SignalSet,
@@ -49,16 +55,22 @@ impl Rules {
         let pins =
             board.wiring.option_lines().map(|(pin, _)| (pin, !board.panel.pins[pin].while_lit));
         let rails = board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect();
+        let mut input_rails = links.with_supplies(video) & rails;
+        input_rails.set(Signal::Vcc, true);
         Self {
+            power_switch: board.movers.power_switch(),
+            vcc_lead: board.movers.vcc_lead(),
+            is_vcc_always_on: board.movers.of(Signal::Vcc) == Mover::AlwaysOn,
             ramps: board.power.ramps.clone(),
             link_lead: board.display.link_lead,
             order: board.movers.moved().collect(),
             rails,
-            input_rails: links.with_supplies(video) & rails,
+            input_rails,
             video_and_loads,
             waits_for_vblank: links.light.iter().filter(|it| !comes_without_video(it)).collect(),
             starts_power_down: (links.power - loads) | tied_loads,
             cycles_for_mode: board.display.power_cycle_on_mode_change
+                || board.movers.vcc_lead().is_some()
                 || needs_long_gap
                 || !tied_loads.is_empty(),
             picture_to_light: links.least_between(Signal::Video, Signal::Backlight, true),

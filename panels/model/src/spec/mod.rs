@@ -2,6 +2,7 @@
 
 mod backlight;
 mod band;
+mod board_signals;
 mod interface;
 mod names;
 mod panel;
@@ -21,6 +22,7 @@ pub use backlight::{
     Backlight, DeepDimming, DimmingInput, Frequency, LampStatus, LightKind, Voltage,
 };
 pub use band::Band;
+pub(crate) use board_signals::extend_graph;
 pub use interface::{ClockEdge, Interface};
 pub use names::SUPPLY_PINS;
 pub use panel::Panel;

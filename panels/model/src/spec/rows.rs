@@ -50,6 +50,12 @@ impl<'a> Rows<'a> {
         Ok(inner)
     }
 
+    /// With this section and grade where the table gives none.
+    pub fn or_from(self, section: &str, grade: Grade) -> Self {
+        let section = self.section.or_else(|| Some(section.to_owned()));
+        Self { section, grade: self.grade.or(Some(grade)), table: self.table }
+    }
+
     pub fn origin(&self) -> Result<(String, Grade)> {
         match (&self.section, self.grade) {
             (Some(section), Some(grade)) => Ok((section.clone(), grade)),

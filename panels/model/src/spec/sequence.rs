@@ -56,9 +56,9 @@ impl From<Rails> for Ramps {
 }
 
 /// One window as the file gives it.
-struct Row<'a> {
-    edges: [Edge; 2],
-    limit: Limit,
+pub(super) struct Row<'a> {
+    pub edges: [Edge; 2],
+    pub limit: Limit,
     span: Option<Span>,
     field: Field<'a>,
 }
@@ -73,11 +73,7 @@ pub(super) fn read(table: Table, declared: Vec<Declared>) -> Result<(Sequence, G
         keyed.insert(span, limit.clone());
         windows.extend(span.edges().map(|edges| Row { edges, limit, span: Some(span), field }));
     }
-    let spans = rows.table.each("span", |field| read_span(&rows, field, &declared))?;
-    if let Some(row) = spans.get(MAX_SPANS) {
-        return Err(row.field.error(format!("more than the limit of {MAX_SPANS} spans")));
-    }
-    for mut row in spans {
+    for mut row in read_spans(&rows, &declared)? {
         // A span between the edges of a key that is not given is that key, written out.
         let is_free = |span: &Span| span.edges() == Some(row.edges) && !keyed.contains_key(span);
         row.span = Span::ALL.iter().copied().find(is_free);
@@ -131,6 +127,14 @@ fn first_missing(windows: &[Row]) -> Option<Span> {
         (Span::VccOffTime, is_given(Span::VccOffTime)),
     ];
     required.into_iter().find(|(span, is_met)| !is_met && !is_chained(*span)).map(|(span, _)| span)
+}
+
+pub(super) fn read_spans<'a>(rows: &Rows<'a>, declared: &[Declared]) -> Result<Vec<Row<'a>>> {
+    let spans = rows.table.each("span", |field| read_span(rows, field, declared))?;
+    match spans.get(MAX_SPANS) {
+        Some(row) => Err(row.field.error(format!("more than the limit of {MAX_SPANS} spans"))),
+        None => Ok(spans),
+    }
 }
 
 fn read_span<'a>(outer: &Rows<'a>, field: &Field<'a>, declared: &[Declared]) -> Result<Row<'a>> {

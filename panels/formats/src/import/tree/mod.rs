@@ -1,12 +1,15 @@
-//! Reads device trees. Source and blob become the same [`nodes::Tree`], and timings come from that.
+//! Reads device trees. Source, blob and folder become the same [`nodes::Tree`], and timings come from that.
 
 mod blob;
+mod folder;
 mod lexer;
 mod nodes;
 mod panels;
 mod parser;
 mod preprocess;
 mod values;
+
+use std::path::Path;
 
 use super::Options;
 use super::offer::Found;
@@ -33,5 +36,10 @@ pub(super) fn read_source(source: Source, options: &Options) -> Result<Found, Di
 pub(super) fn read_blob(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {
     let tree = blob::parse(bytes)
         .map_err(|why| Diagnostic::plain(format!("{name} is a damaged device tree blob: {why}")))?;
+    panels::find(name, tree, &lexer::Files::default(), Vec::new(), options)
+}
+
+pub(super) fn read_folder(name: &str, root: &Path, options: &Options) -> Result<Found, Diagnostic> {
+    let tree = folder::read(root).map_err(|why| Diagnostic::plain(format!("{name}: {why}")))?;
     panels::find(name, tree, &lexer::Files::default(), Vec::new(), options)
 }

@@ -39,7 +39,7 @@ pub(super) fn find(
     }
     if timings.is_empty() {
         return Err(Diagnostic::plain(format!(
-            "{name} has no `panel-timing` or `display-timings`. A panel named only by `compatible` has its timing in the kernel's driver. {}",
+            "{name} has no `panel-timing` or `display-timings`. A panel named only by `compatible` has its timing in the kernel's driver, and `panelctl import /proc/device-tree` on the board asks that. {}",
             remarks.join(" ")
         ).trim_end_matches([' ', '.'])));
     }
