@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Parser;
 use paneld_dbus::Bus;
 
-#[derive(Parser)]
+#[derive(Parser, PartialEq)]
 #[command(name = "paneld", version, about)]
 #[command(
     after_help = "SIGTERM and SIGINT power the panel down in order; SIGHUP reloads the board file.\n\
@@ -29,9 +29,25 @@ pub struct Args {
     pub demo: Option<String>,
 }
 
+impl Args {
+    /// The service has no arguments, and its picture need not wait for the parser to be built.
+    pub fn of_process() -> Self {
+        if std::env::args_os().len() > 1 { Self::parse() } else { Self::none() }
+    }
+
+    fn none() -> Self {
+        Self { config: None, simulate: None, state_dir: None, bus: Bus::System, demo: None }
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
+    use clap::{CommandFactory, Parser};
+
+    #[test]
+    fn no_arguments_mean_the_same_with_and_without_the_parser() {
+        assert!(super::Args::none() == super::Args::parse_from(["paneld"]));
+    }
 
     #[test]
     fn the_shipped_man_page_is_current() {

@@ -18,10 +18,8 @@ mod trace;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
-    let args = args::Args::parse();
+    let args = args::Args::of_process();
     let outcome = match args.demo {
         Some(panel) => demo::run(&panel, args.config.as_deref()),
         None => service::run(service::Settings {

@@ -18,6 +18,7 @@ mod sysfs;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod tree_reading;
 mod trouble;
 
 pub use tree::TreeLine;

@@ -10,6 +10,7 @@ pub(crate) struct Route {
     pub before_panel: Vec<Node>,
     /// On older trees this is the encoder's channel, which holds the timing itself.
     pub panel: Node,
+    is_lvds: bool,
 }
 
 impl Route {
@@ -26,7 +27,8 @@ impl Route {
             }
             seen.push(node.clone());
             if is_panel(tree, &node) {
-                routes.push(Self { before_panel: before, panel: node });
+                let route = Self { before_panel: before, panel: node, is_lvds: false };
+                routes.push(Self { is_lvds: route.speaks_of_lvds(), ..route });
                 continue;
             }
             let next = neighbours(tree, &node);
@@ -63,14 +65,17 @@ impl Route {
     }
 
     pub fn is_lvds(&self) -> bool {
-        let speaks_of_lvds = |node: &Node| {
-            let names = [encoder_or_self(node).texts("compatible"), vec![node.name().to_owned()]];
-            names.concat().iter().any(|name| name.contains("lvds") || name.contains("ldb"))
+        self.is_lvds
+    }
+
+    fn speaks_of_lvds(&self) -> bool {
+        const BRIDGES: [&str; 3] = ["ti,sn65dsi83", "ti,sn65dsi84", "toshiba,tc358775"];
+        let is_telling =
+            |name: &str| name.contains("lvds") || name.contains("ldb") || BRIDGES.contains(&name);
+        let tells = |node: &Node| {
+            is_telling(node.name()) || encoder_or_self(node).has_compatible(is_telling)
         };
-        let has_lvds_bridge = ["ti,sn65dsi83", "ti,sn65dsi84", "toshiba,tc358775"]
-            .iter()
-            .any(|name| self.device(name).is_some());
-        self.panel.has("data-mapping") || self.nodes().any(speaks_of_lvds) || has_lvds_bridge
+        self.panel.has("data-mapping") || self.nodes().any(tells)
     }
 }
 

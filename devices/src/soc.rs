@@ -14,6 +14,7 @@ use crate::route::{self, Route};
 use crate::supply::power_of;
 use crate::sysfs::{attribute, entries};
 use crate::tree::{Node, Tree};
+use crate::tree_reading::TreeReading;
 use crate::{Trouble, dimmer};
 
 /// The drivers whose commit enables every bridge, and only then waits for a vblank.
@@ -44,6 +45,8 @@ pub struct Soc {
     pub lingering_supply: Option<PathBuf>,
     /// The driver takes any mode, and sends the connector's own.
     pub replaces_mode: bool,
+    /// A new dumb buffer is black. Some PC drivers hand out video memory as they find it.
+    pub clears_buffers: bool,
     /// A test-only commit sets the real pixel clock.
     pub testing_moves_clock: bool,
     /// The last thing that a commit sleeps for is a vblank, with the link already on.
@@ -52,6 +55,10 @@ pub struct Soc {
 
 impl Soc {
     pub fn behind(board: &Board, card: &Card, connector: &Connector) -> Self {
+        Self::behind_in(TreeReading::default(), board, card, connector)
+    }
+
+    pub fn behind_in(tree: TreeReading, board: &Board, card: &Card, connector: &Connector) -> Self {
         let has_driver = |name: &str| card.names.iter().any(|own| own == name);
         let is_lvds = connector.name.starts_with("LVDS-");
         let mut soc = Self {
@@ -62,12 +69,14 @@ impl Soc {
         };
         let is_for_a_panel = PANEL_CONNECTORS.iter().any(|kind| connector.name.starts_with(kind));
         if let Some(node) = Node::of_device(&card.device_folder()).filter(|_| is_for_a_panel) {
+            soc.clears_buffers = true;
             let light = match &board.backlight.output {
                 Some(Output::Class(name)) => dimmer::locate_backlight(board, name).ok(),
                 _ => None,
             };
             let light = light.and_then(|device| device.node());
-            soc.read_tree(&Tree::running(), &node, (is_lvds, light.as_ref()), board);
+            let (tree, routes) = tree.finish(&node);
+            soc.read_routes(&tree, routes, (is_lvds, light.as_ref()), board);
         }
         soc
     }
@@ -87,15 +96,14 @@ impl Soc {
     }
 
     /// `light` is the node of the backlight that the board file names.
-    pub(crate) fn read_tree(
+    pub(crate) fn read_routes(
         &mut self,
         tree: &Tree,
-        card: &Node,
+        routes: Vec<Route>,
         (is_lvds, light): (bool, Option<&Node>),
         board: &Board,
     ) {
-        let (lvds, others): (Vec<_>, Vec<_>) =
-            Route::all_from(tree, card).into_iter().partition(Route::is_lvds);
+        let (lvds, others): (Vec<_>, Vec<_>) = routes.into_iter().partition(Route::is_lvds);
         // A connector takes its kind from the panel, and the tree need not show a transmitter.
         let is_among_lvds = if is_lvds { !lvds.is_empty() } else { others.is_empty() };
         let routes = of_panels_size(if is_among_lvds { lvds } else { others }, board);

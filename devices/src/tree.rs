@@ -141,6 +141,10 @@ impl Tree {
         Self::read(Path::new(ROOT))
     }
 
+    pub fn exists() -> bool {
+        Path::new(ROOT).exists()
+    }
+
     pub fn read(root: &Path) -> Self {
         let mut tree = Self { nodes: Vec::new(), by_phandle: BTreeMap::new(), uses: Vec::new() };
         let mut unread = Node { folder: root.to_owned(), depth: 0 }.children();

@@ -1,76 +1,91 @@
-//! The figures of docs/benchmarks.md on the time from a cold boot to the light, on this machine's clock.
+//! The figures of docs/benchmarks.md on the time from a cold boot to the light.
 
 use paneld_tests::figures::spread;
 use paneld_tests::rig::Windows;
 use paneld_tests::soc::{self, Guest, Setup, as_shipped};
+use paneld_tests::trace::Event;
+use paneld_tests::with_lines;
 
-const PANEL: &str = "v320b1-l01";
 const BOOTS: usize = 7;
 const TRACING: &str = "/sys/kernel/tracing";
 
-const SHIPPED_BOARD: &str = "panel = 'v320b1-l01'
+const SHIPPED_BOARD: &str = "panel = 'claa320wa01'
 [power]
 vcc_rise_ms = 2
 vcc_fall_ms = 10
 off_since_boot = true
 [pins]
 VCC = { owner = 'kernel' }
-SEL = 'PANEL_SEL'
+DMS = 'PANEL_DMS'
 [backlight]
 device = 'backlight'";
 
 fn main() {
-    let own_board =
-        include_str!("../soc/board.toml").replace("[power]", "[power]\noff_since_boot = true");
-    let legal_delay = "&panel_supply { startup-delay-us = <22000>; };";
-    let cases = [
-        ("paneld's own lines", Setup::new(soc::IMX8MP, PANEL), own_board.as_str()),
-        ("as shipped", as_shipped(soc::IMX8MP, PANEL, legal_delay), SHIPPED_BOARD),
-    ];
-    let [least_ms, ..] = Windows::of(PANEL).least_ms();
-    for (name, setup, board) in cases {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, board).unwrap();
-        let path: &str = file.path().to_str().unwrap().to_owned().leak();
-        let boot = |init: &[&'static str]| {
-            Setup { flags: [init, &["--real-time", "--board", path]].concat().leak(), ..setup }
-                .boot()
-        };
-        println!("== {PANEL} on {}, {name}, {BOOTS} boots each", setup.board.name);
-        let beyond_ms = (0..BOOTS).map(|_| from_exec_ms(&mut boot(&[])) - least_ms);
-        println!("process's start to light, {least_ms:.0} ms and {}", spread(beyond_ms.collect()));
+    let keys = [("display", "max_clock_khz = 80000"), ("power", "off_since_boot = true")];
+    let own_board = with_lines(include_str!("../soc/board.toml").to_owned(), &keys);
+    measure("paneld's own lines", Setup::new(soc::IMX8MP, "v320b1-l01"), &own_board);
+    let least_delay = "&panel_supply { startup-delay-us = <22000>; };";
+    measure("as shipped", as_shipped(soc::IMX8MP, "claa320wa01", least_delay), SHIPPED_BOARD);
+}
 
-        let boots: Vec<[f64; 3]> =
-            (0..BOOTS).map(|_| under_systemd_ms(&mut boot(&["--systemd"]))).collect();
-        for (index, event) in ["systemd", "paneld's process", "the light"].into_iter().enumerate() {
-            println!(
-                "kernel's start to {event}: {}",
-                spread(boots.iter().map(|it| it[index]).collect())
-            );
-        }
+fn measure(name: &str, setup: Setup, board: &str) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, board).unwrap();
+    let path: &str = file.path().to_str().unwrap().to_owned().leak();
+    let boot = |flags: &[&[&'static str]]| {
+        Setup { flags: [&flags.concat(), &["--board", path][..]].concat().leak(), ..setup }.boot()
+    };
+    let [least_ms, ..] = Windows::of(setup.panel).least_ms();
+    for (clock, flags) in
+        [("counted instructions", &[][..]), ("this machine's clock", &["--real-time"])]
+    {
+        println!("== {} on {}, {name}, by {clock}", setup.panel, setup.board.name);
+        let two_starts = |_| {
+            let mut guest = boot(&[flags]);
+            [(); 2].map(|()| from_exec_ms(&mut guest) - least_ms)
+        };
+        let starts = ["first start to light", "the same with its code translated already"];
+        print_spreads(
+            starts.map(|it| format!("{it}, {least_ms:.0} ms and")),
+            (0..BOOTS).map(two_starts),
+        );
+
+        let events = ["systemd", "paneld's process", "the light"];
+        let boots = (0..BOOTS).map(|_| under_systemd_ms(&mut boot(&[flags, &["--systemd"]])));
+        print_spreads(events.map(|it| format!("kernel's start to {it}:")), boots);
     }
 }
 
-fn first_light_ms(guest: &mut Guest) -> f64 {
-    let record = guest.record();
-    record.assert_minimums_of(&Windows::of(PANEL));
-    record.pins.times("BLON+")[0]
+fn print_spreads<const N: usize>(names: [String; N], boots: impl Iterator<Item = [f64; N]>) {
+    let boots: Vec<_> = boots.collect();
+    for (index, name) in names.iter().enumerate() {
+        println!("{name} {}", spread(boots.iter().map(|it| it[index]).collect()));
+    }
 }
 
-/// From the kernel's `execve` of paneld. Nothing else runs in the guest meanwhile.
+fn light_ms(guest: &mut Guest) -> f64 {
+    let record = guest.record();
+    record.assert_minimums(guest.setup.panel);
+    record.pins.last("BLON+")
+}
+
+/// From the kernel's `execve` of paneld, with nothing else running. It leaves paneld no trace of
+/// the run, so that the next start goes just the same way.
 fn from_exec_ms(guest: &mut Guest) -> f64 {
-    guest.sh(&format!("echo 1 >{TRACING}/events/sched/sched_prepare_exec/enable; spawn; sleep 4"));
-    let line = guest.sh(&format!("grep 'filename=/usr/bin/paneld ' {TRACING}/trace"));
-    let exec_ms = paneld_tests::trace::Event::read_all(&line).next().unwrap().at_ms;
-    first_light_ms(guest) - exec_ms
+    guest.sh(&format!("echo 1 >{TRACING}/events/sched/sched_prepare_exec/enable; spawn; sleep 2"));
+    guest.stop();
+    let lines = guest.sh(&format!("grep 'filename=/usr/bin/paneld ' {TRACING}/trace"));
+    guest.sh("rm -rf /run/paneld /var/lib/paneld/*");
+    light_ms(guest) - Event::read_all(&lines).last().unwrap().at_ms
 }
 
 /// The times of systemd's start, of the start of paneld's process, and of the light.
 fn under_systemd_ms(guest: &mut Guest) -> [f64; 3] {
     guest.sh("systemctl start paneld");
     let mut time_ms = |words: &str| {
-        guest.sh(&format!("systemctl show --value -p {words}")).trim().parse::<f64>().unwrap() / 1e3
+        let shown = guest.sh(&format!("systemctl show --value -p {words} | cat"));
+        shown.trim().parse::<f64>().unwrap_or_else(|_| panic!("{shown}")) / 1e3
     };
     let systemd = time_ms("UserspaceTimestampMonotonic");
-    [systemd, time_ms("ExecMainStartTimestampMonotonic paneld"), first_light_ms(guest)]
+    [systemd, time_ms("ExecMainStartTimestampMonotonic paneld"), light_ms(guest)]
 }

@@ -57,17 +57,18 @@ pub fn open(process: &mut Process, mut board: Rc<Board>) -> Result<Option<Opened
             return Ok(Some(Opened { board, devices, stored_memory: None, connector_name: None }));
         }
         process.running_files.write(&(&board.source, &board.panel.source));
-        let trouble = match Linux::open(&board, &mut process.inherited) {
-            Ok((linux, board)) => {
-                return Ok(Some(Opened {
-                    board: Rc::new(board),
-                    stored_memory: Some(StoredValue::open(MEMORY_NAME, &mut process.inherited)),
-                    connector_name: Some(linux.connector_name()),
-                    devices: Box::new(linux),
-                }));
-            }
-            Err(trouble) => trouble,
-        };
+        let trouble =
+            match Linux::open(&board, &mut process.inherited, std::mem::take(&mut process.tree)) {
+                Ok((linux, board)) => {
+                    return Ok(Some(Opened {
+                        board: Rc::new(board),
+                        stored_memory: Some(StoredValue::open(MEMORY_NAME, &mut process.inherited)),
+                        connector_name: Some(linux.connector_name()),
+                        devices: Box::new(linux),
+                    }));
+                }
+                Err(trouble) => trouble,
+            };
         let (now, give_up_at) = (monotonic_now(), began + board.display.device_wait);
         if !trouble.may_pass || now >= give_up_at {
             return Err(anyhow!(trouble.diagnostic));

@@ -1,6 +1,7 @@
 //! What lives as long as the process does, and so outlives a change of board.
 
 use anyhow::Result;
+use paneld_devices::tree_reading::TreeReading;
 use zbus::connection::Builder;
 
 use super::settings::Settings;
@@ -19,6 +20,8 @@ pub struct Process {
     pub supervisor: Supervisor,
     pub thermometer: Thermometer,
     pub inherited: Inherited,
+    /// For the first try at the devices. Later ones read the tree anew, as an overlay may have come.
+    pub tree: TreeReading,
     /// The board and panel files as they were when the devices were opened.
     pub running_files: StoredValue,
     /// The files are to be read again at the next safe moment.
@@ -38,6 +41,7 @@ impl Process {
             supervisor: Supervisor::new(&mut inherited),
             thermometer: Thermometer::new(&mailbox.link),
             running_files: StoredValue::open("files", &mut inherited),
+            tree: TreeReading::default(),
             is_reload_due: false,
             settings,
             sleeper,

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use anyhow::Result;
+use paneld_devices::tree_reading::TreeReading;
 
 use super::open::{inherited_board, open};
 use super::process::Process;
@@ -15,9 +16,11 @@ use crate::link::Quit;
 pub fn run(settings: Settings) -> Result<()> {
     let inherited = Inherited::claim();
     let sleeper = Sleeper::new()?;
+    let tree = TreeReading::start();
     crate::logger::start()?;
     let bus = settings.bus;
     let mut process = Process::new(settings, inherited, sleeper, move || bus.builder())?;
+    process.tree = tree;
     let outcome = run_boards(&mut process);
     process.flush_before_exit();
     match outcome {

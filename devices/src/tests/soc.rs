@@ -1,6 +1,7 @@
 //! What is read from the trees of several families, and what that makes of a board file.
 
 use super::{board, lay_out};
+use crate::route::Route;
 use crate::soc::Soc;
 use crate::tree::{Node, Tree};
 
@@ -44,7 +45,8 @@ fn soc(panel: &str, parts: &[&str]) -> Soc {
     std::os::unix::fs::symlink(root.join("crtc"), folder.path().join("of_node")).unwrap();
     let mut soc = Soc::default();
     let card = Node::of_device(folder.path()).unwrap();
-    soc.read_tree(&Tree::read(&root), &card, (true, None), &board(panel, ""));
+    let tree = Tree::read(&root);
+    soc.read_routes(&tree, Route::all_from(&tree, &card), (true, None), &board(panel, ""));
     soc
 }
 

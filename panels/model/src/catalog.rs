@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::text::{quoted, suggest};
+use crate::table::{self, Field, Table};
+use crate::text::{quoted, same_name, suggest};
 use crate::{Diagnostic, Panel, Source};
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
@@ -38,6 +39,29 @@ pub fn built_in() -> Result<Vec<Panel>, Diagnostic> {
 
 fn parse_built_in((id, text): &(&str, &str)) -> Result<Panel, Diagnostic> {
     Panel::parse(Source::new(format!("built-in {id}.toml"), *text))
+}
+
+/// Whether any known panel has a pin or a signal of this name. It reads no more than the names,
+/// since it runs at every start.
+pub(crate) fn has_pin(name: &str) -> bool {
+    let is_named = |field: &Field| same_name(field.key, name);
+    let has_it = |source: Source| {
+        let in_document = |top: Table| {
+            let keys = |key| top.maybe(key, |field| field.table()?.fields());
+            let status =
+                top.get("backlight").and_then(|it| it.table().ok()?.get("status")?.table().ok());
+            let status_pin = status.map(|status| status.text_or("pin", "STATUS")).transpose()?;
+            Ok([keys("pins")?, keys("signals")?].iter().flatten().flatten().any(is_named)
+                || status_pin.is_some_and(|pin| same_name(&pin, name)))
+        };
+        table::with_document(&source, in_document).unwrap_or(false)
+    };
+    // Mostly it is written just so, which spares parsing the others.
+    let (likely, others): (Vec<&(&str, &str)>, _) =
+        BUILT_IN.iter().partition(|(_, text)| text.contains(name));
+    let built_in = likely.into_iter().chain(others).map(|(id, text)| Source::new(*id, *text));
+    let own = system_files().into_iter().filter_map(|(_, path)| Source::read(&path).ok());
+    built_in.chain(own).any(has_it)
 }
 
 /// Loads the panel with this id, or the panel file at this path.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
+use paneld_devices::tree_reading::TreeReading;
 use paneld_devices::{Trouble, dimmer};
 use paneld_model::Board;
 use paneld_model::board::{Buffers, Output};
@@ -65,14 +66,18 @@ impl Linux {
     ///
     /// The lines come last: closing them again, because something else had failed, would drop a
     /// panel that the bootloader has lit.
-    pub fn open(board: &Board, inherited: &mut Inherited) -> Result<(Self, Board), Trouble> {
+    pub fn open(
+        board: &Board,
+        inherited: &mut Inherited,
+        tree: TreeReading,
+    ) -> Result<(Self, Board), Trouble> {
         let takes_over = inherited.has_open_devices();
         if !takes_over {
             Self::survey(board)?;
             Lines::check_free(board)?;
         }
         let (found, connector) = paneld_devices::card::locate(board)?;
-        let soc = Soc::behind(board, &found, &connector);
+        let soc = Soc::behind_in(tree, board, &found, &connector);
         let board = match fit_to(&soc, board) {
             // An earlier release has lit this panel, and leaving now would drop its pins.
             Err(trouble) if takes_over => {

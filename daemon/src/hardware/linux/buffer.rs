@@ -4,6 +4,7 @@
 //! and mapping go at once: they would count as ours, and a crash would leak them.
 
 use std::os::fd::AsFd;
+use std::thread::{Builder, JoinHandle};
 
 use anyhow::{Context, Result};
 use drm::buffer::{Buffer as _, DrmFourcc};
@@ -30,31 +31,53 @@ const DEEP: [Format; 2] = [
 
 pub struct Painter {
     screen: Screen,
+    /// The driver's dumb buffers have their pages from the start, and are black.
+    is_cleared: bool,
     #[cfg(feature = "gbm")]
     gbm: Option<gbm::Device<std::os::fd::OwnedFd>>,
 }
 
 impl Painter {
     #[cfg(not(feature = "gbm"))]
-    pub fn new(_: &Node, screen: &Screen, _: Buffers) -> Result<Self> {
-        Ok(Self { screen: screen.clone() })
+    pub fn new(_: &Node, screen: &Screen, _: Buffers, is_cleared: bool) -> Result<Self> {
+        Ok(Self { screen: screen.clone(), is_cleared })
     }
 
     #[cfg(feature = "gbm")]
-    pub fn new(node: &Node, screen: &Screen, buffers: Buffers) -> Result<Self> {
+    pub fn new(node: &Node, screen: &Screen, buffers: Buffers, is_cleared: bool) -> Result<Self> {
         let open = || gbm::Device::new(node.as_fd().try_clone_to_owned()?);
         let gbm = (buffers == Buffers::Gbm)
             .then(open)
             .transpose()
             .context("libgbm does not take this card")?;
-        Ok(Self { screen: screen.clone(), gbm })
+        Ok(Self { screen: screen.clone(), is_cleared, gbm })
+    }
+
+    /// Makes the first picture, a black one of up to 8 bits, while the other devices are opened.
+    /// `None` where that takes more than the kernel's own work.
+    pub fn start_black(&self, node: &Node) -> Option<JoinHandle<Result<framebuffer::Handle>>> {
+        #[cfg(feature = "gbm")]
+        if self.gbm.is_some() {
+            return None;
+        }
+        let node = Node(node.0.try_clone().ok().filter(|_| self.is_cleared)?);
+        let screen = self.screen.clone();
+        let paint = move || {
+            Self::new(&node, &screen, Buffers::Dumb, true)?.paint_as(
+                &node,
+                EIGHT_BIT,
+                Pattern::Black,
+                8,
+            )
+        };
+        Builder::new().name("first-picture".to_owned()).spawn(paint).ok()
     }
 
     pub fn size(&self) -> (u32, u32) {
         (self.screen.width, self.screen.height)
     }
 
-    /// Every page is written, black too: the first touch is slow, and must not fall in a window.
+    /// On most drivers black is written too: the first touch is slow, and must not fall in a window.
     pub fn paint(
         &self,
         node: &Node,
@@ -104,9 +127,12 @@ impl Painter {
         );
         let mut dumb = created.context("cannot make a dumb buffer")?;
         let (handle, pitch) = (dumb.handle().into(), dumb.pitch());
-        let filled = node
-            .map_dumb_buffer(&mut dumb)
-            .map(|mut map| self.fill(&mut map, pitch, format, pattern, bits));
+        let filled = match self.is_cleared && pattern == Pattern::Black {
+            true => Ok(()),
+            false => node
+                .map_dumb_buffer(&mut dumb)
+                .map(|mut map| self.fill(&mut map, pitch, format, pattern, bits)),
+        };
         let added = filled
             .context("cannot map a dumb buffer")
             .and_then(|()| self.add_framebuffer(node, format, handle, pitch));

@@ -2,6 +2,7 @@
 
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -36,6 +37,7 @@ pub struct Card {
     pipe: Pipe,
     pub vblanks: Vblanks,
     painter: Painter,
+    first_picture: Option<JoinHandle<Result<framebuffer::Handle>>>,
     prepared: Option<(framebuffer::Handle, Pattern, u8)>,
     pub listed_mode: Option<ListedMode>,
     mode_test: ModeTest,
@@ -60,8 +62,7 @@ impl Card {
     ) -> Result<Self, Trouble> {
         let named = board.display.device.as_ref().or(board.display.connector.as_ref());
         let blame = |error| trouble(board, named.map_or(0..0, |name| name.span.clone()), &error);
-        // A probe can be slow, and the last process has made one if the panel is in mid-sequence.
-        let must_probe = !inherited.has_open_devices();
+        let is_new = !inherited.has_open_devices();
         let stored = match StoredFd::inherit(CARD_NAME, inherited) {
             Some(stored) => stored,
             None => {
@@ -76,7 +77,7 @@ impl Card {
                 StoredFd::new(CARD_NAME, node.0)
             }
         };
-        Self::set_up(board, stored, path.to_owned(), (connector_name, must_probe), soc, inherited)
+        Self::set_up(board, stored, path.to_owned(), (connector_name, is_new), soc, inherited)
             .map_err(blame)
     }
 
@@ -84,12 +85,15 @@ impl Card {
         board: &Board,
         stored: StoredFd,
         path: PathBuf,
-        (name, must_probe): (&str, bool),
+        (name, is_new): (&str, bool),
         soc: &Soc,
         inherited: &mut Inherited,
     ) -> Result<Self> {
         let node = Node(stored.file.try_clone()?);
         let is_atomic = node.set_capabilities(board.display.legacy)?;
+        let painter =
+            Painter::new(&node, &board.panel.screen, board.display.buffers, soc.clears_buffers)?;
+        let first_picture = is_new.then(|| painter.start_black(&node)).flatten();
         let resources = node.resource_handles()?;
         let mut connectors = resources
             .connectors()
@@ -110,14 +114,16 @@ impl Card {
             let _ = node.acquire_master_lock();
         }
         let pipe = Pipe::find(&node, connector.handle(), is_atomic)?;
+        // A probe can be slow, and the last process has made one if the panel is in mid-sequence.
         let listed =
-            pipe.listed_mode(&node, must_probe).with_context(|| format!("cannot probe {name}"))?;
+            pipe.listed_mode(&node, is_new).with_context(|| format!("cannot probe {name}"))?;
         Ok(Self {
             connector_name: format!("{}-{name}", path.file_name().unwrap_or_default().display()),
             legacy: !is_atomic,
             pipe,
             vblanks: Vblanks::new(watcher),
-            painter: Painter::new(&node, &board.panel.screen, board.display.buffers)?,
+            painter,
+            first_picture,
             prepared: None,
             listed_mode: listed.map(|mode| ListedMode { mode, is_the_only_one: soc.replaces_mode }),
             mode_test: ModeTest::new(soc, &board.panel),
@@ -134,6 +140,11 @@ impl Card {
 
     pub fn prepare(&mut self, scanout: Scanout, pattern: Pattern) -> Result<Verdict> {
         let bits = scanout.bits_per_colour;
+        // If it has failed, painting anew gives the reason.
+        let first = self.first_picture.take().and_then(|thread| thread.join().ok()?.ok());
+        if let Some(framebuffer) = first.filter(|_| bits <= 8) {
+            self.prepared = Some((framebuffer, Pattern::Black, bits));
+        }
         if self.prepared.is_none_or(|(_, painted, depth)| (painted, depth) != (pattern, bits)) {
             let framebuffer = self.painter.paint(&self.node, &self.pipe.formats, pattern, bits)?;
             self.prepared = Some((framebuffer, pattern, bits));
@@ -309,6 +320,13 @@ impl Card {
 
     fn close_ended_lease(&mut self) {
         self.lease.take_if(|_| !self.is_leased);
+    }
+}
+
+/// The thread's copy of the fd would keep us DRM master after the card is closed.
+impl Drop for Card {
+    fn drop(&mut self) {
+        drop(self.first_picture.take().map(JoinHandle::join));
     }
 }
 

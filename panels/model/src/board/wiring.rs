@@ -192,23 +192,18 @@ pub(super) fn switch_of(pins: &Table, pin: &str) -> Result<Option<Located<VccSwi
 
 /// One board serves several panels, so a pin is known if any panel has it.
 fn check_names(table: &Table, panel: &Panel) -> Result<()> {
-    let mut known: Vec<String> =
-        SUPPLY_PINS.into_iter().chain(panel.pin_names()).map(String::from).collect();
-    let mut other_panels = catalog::ids().into_iter().filter_map(|id| catalog::find(&id).ok());
-    for field in table.fields()? {
-        while !known.iter().any(|name| same_name(name, field.key)) {
-            let Some(other) = other_panels.next() else {
-                known.sort();
-                known.dedup();
-                let advice = suggest(field.key, &known);
-                return Err(
-                    field.key_error(format!("no panel has a pin {}; {advice}", quoted(field.key)))
-                );
-            };
-            known.extend(other.pin_names().map(String::from));
-        }
-    }
-    Ok(())
+    let own = || SUPPLY_PINS.into_iter().chain(panel.pin_names());
+    let is_known = |key| own().any(|name| same_name(name, key)) || catalog::has_pin(key);
+    let Some(field) = table.fields()?.into_iter().find(|field| !is_known(field.key)) else {
+        return Ok(());
+    };
+    let panels: Vec<Panel> =
+        catalog::ids().iter().filter_map(|id| catalog::find(id).ok()).collect();
+    let mut known: Vec<&str> = own().chain(panels.iter().flat_map(Panel::pin_names)).collect();
+    known.sort_unstable();
+    known.dedup();
+    let advice = suggest(field.key, &known);
+    Err(field.key_error(format!("no panel has a pin {}; {advice}", quoted(field.key))))
 }
 
 fn read_wire(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Wire> {
