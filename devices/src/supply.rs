@@ -22,6 +22,8 @@ const SUPPLY_FIRST: [&str; 10] = [
 ];
 /// Those that start the link first.
 const LINK_FIRST: [&str; 3] = ["st,stm32mp25-lvds", "ti,am625-dss", "ti,am65x-dss"];
+/// Any regulator takes it, and it overrules a fixed one's `startup-delay-us`.
+const RAMP_DELAY: &str = "regulator-enable-ramp-delay";
 /// No real board has so many regulators in a row. A tree with a loop would have more.
 const LONGEST_CHAIN: usize = 16;
 
@@ -51,11 +53,14 @@ impl Switch {
         Some(Self { regulator: chain.pop()?, other_users })
     }
 
+    fn has_ramp_delay(&self) -> bool {
+        !self.regulator.is_compatible("regulator-fixed")
+            || self.regulator.cell(RAMP_DELAY).is_some_and(|us| us > 0)
+    }
+
     fn startup_delay(&self) -> Duration {
-        let keys = ["regulator-enable-ramp-delay", "startup-delay-us"];
-        let delay_us =
-            keys.into_iter().find_map(|key| self.regulator.cell(key).filter(|us| *us > 0));
-        Duration::from_micros(delay_us.unwrap_or(0).into())
+        let key = if self.has_ramp_delay() { RAMP_DELAY } else { "startup-delay-us" };
+        Duration::from_micros(self.regulator.cell(key).unwrap_or(0).into())
     }
 }
 
@@ -92,6 +97,7 @@ fn supply_of(tree: &Tree, route: &Route) -> Option<KernelSupply> {
         supply.shared_with = switch.other_users.iter().find(is_foreign).map(Node::path);
         supply.is_on_at_boot = switch.regulator.has("regulator-boot-on");
         supply.startup_delay = switch.startup_delay();
+        supply.has_ramp_delay = switch.has_ramp_delay();
         supply.regulator = Some(switch.regulator.path());
     }
     Some(supply)

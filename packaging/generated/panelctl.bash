@@ -291,7 +291,7 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__doctor)
-            opts="-h --board --starter --bus --json --help"
+            opts="-h --board --starter --overlay --force --tree --bus --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -302,6 +302,14 @@ _panelctl() {
                     return 0
                     ;;
                 --starter)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --overlay)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tree)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -48,7 +48,7 @@ complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "list" -d 'List th
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "show" -d 'Show a panel\'s limits, each with its section and grade'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "modes" -d 'Show the modes that a panel can run'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "check" -d 'Check a panel file or a board file, without touching any device'
-complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it only reads'
+complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it moves nothing'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'
@@ -129,8 +129,11 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand check" -l bus -d 'The 
 complete -c panelctl -n "__fish_panelctl_using_subcommand check" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand check" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l board -d 'The board file to hold against the devices [default: /etc/paneld/board.toml, if it exists]' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l starter -d 'Print a board file to begin with, for this panel or with the panel left to fill in' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l starter -d 'Print a board file for this panel, from the device tree. With no PANEL, say which panels fit' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l overlay -d 'Also write an overlay that frees the supply, the enable and the PWM, and print the board file for the tree with it. FILE is source if it ends in .dts or .dtso, and otherwise a blob' -r -F
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l tree -d 'Read this copy of another machine\'s /proc/device-tree/, and no device of this one' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l bus -d 'The bus that paneld serves on' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l force -d 'Replace the overlay\'s file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -l svg -d 'Draw it into this file; - for standard output' -r -F
@@ -189,7 +192,7 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_s
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "show" -d 'Show a panel\'s limits, each with its section and grade'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "modes" -d 'Show the modes that a panel can run'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "check" -d 'Check a panel file or a board file, without touching any device'
-complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it only reads'
+complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it moves nothing'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'

@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let panel = PANELS[bytes.len() % PANELS.len()].clone();
     let source = Source::decode("fuzz".to_owned(), bytes);
     let board = source.and_then(|source| Board::with_panel(source, panel));
-    for message in board.map_or_else(|refusal| vec![refusal], |board| board.warnings) {
+    let unsure = |board: Board| Ok([board.check_windows()?, board.warnings].concat());
+    for message in board.and_then(unsure).unwrap_or_else(|refusal| vec![refusal]) {
         assert!(!message.to_string().is_empty());
     }
 });

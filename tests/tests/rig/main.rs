@@ -5,6 +5,7 @@ mod judge;
 /// One prefix for all, so that `--skip on_the_rig::` leaves them out.
 #[path = "."]
 mod on_the_rig {
+    mod always_on;
     mod bench_tools;
     mod bring_up;
     mod emulator;

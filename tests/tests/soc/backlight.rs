@@ -82,6 +82,12 @@ fn doctor_names_a_backlight_that_the_kernel_lights_and_a_frequency_outside_the_d
 
     let table = format!("{DARK_AT_160_HZ} brightness-levels = <0 255>;");
     let mut guest = boot(&table, "/ { panel { backlight = <&lamps>; }; };");
+    // Named in the board file, paneld holds it dark through the modeset.
+    guest.light();
+    assert_eq!(alarms(&guest.stop()), [""; 0]);
+    guest.take_record().assert_legal(PANEL);
+
+    guest.write_board(&[("pins", "BLON = 'PANEL_DMS'\n# DMS"), ("backlight", "# pwm")]);
     assert_has(&guest.refusal("panelctl doctor"), "take `backlight` out of /panel");
     guest.light();
     assert_has(

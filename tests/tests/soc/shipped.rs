@@ -79,6 +79,23 @@ fn with_no_enable_line_the_backlight_device_or_the_bare_pwm_switches_the_light()
 }
 
 #[test]
+fn a_backlight_that_is_only_a_line_and_a_panel_with_only_an_enable_line_are_timed_too() {
+    let more = r#"&backlight { compatible = "gpio-backlight"; gpios = <&gpio 1 0>; /delete-property/ enable-gpios; };
+        &panel { /delete-property/ power-supply; enable-gpios = <&gpio 0 0>; };
+        &panel_supply { status = "disabled"; };"#;
+    let panel = "v236h2-l01";
+    let mut guest = soc::Setup { flags: &[], ..as_shipped(soc::IMX8MP_DUAL, panel, more) }.boot();
+    // This panel wants VCC to have risen before the video, and such a line gives no wait.
+    assert_has(&write_starter(&mut guest, panel).1, "`enable-gpios` has no wait");
+    guest.sh("sed -i 's/^# accept_unkept/accept_unkept/' /etc/paneld/board.toml");
+    guest.usual_session();
+    let record = guest.record();
+    assert_eq!(record.order(), format!("{UP} {DOWN} {UP} {DOWN} {UP} {DOWN}"));
+    let but_for_that_wait = Windows::of(panel).with("VCC+", "VIDEO+", (-2.0, 50.0));
+    assert_eq!(record.assert_minimums_of(&but_for_that_wait), [""; 0]);
+}
+
+#[test]
 fn with_vcc_always_on_only_the_two_maximums_that_doctor_names_go_unkept() {
     let panel = "v320b1-l01";
     let mut guest =
@@ -135,6 +152,26 @@ fn the_kernel_never_lights_the_lamps_early_after_a_kill_a_restart_a_sleep_or_a_m
     assert_eq!(guest.status()["state"], "on");
     guest.sh("systemctl stop paneld");
     guest.record().assert_legal(PANEL);
+}
+
+#[test]
+fn a_panel_that_the_console_has_lit_is_taken_over_and_all_that_follows_is_in_order() {
+    let flags = &["--systemd", "--console"];
+    // The console needs a mode that the driver takes.
+    let export = "--max-clock-khz 80000";
+    let mut guest = soc::Setup { flags, export, ..as_shipped(soc::IMX8MP, PANEL, "") }.boot();
+    guest.sh("await 'test -e /sys/class/graphics/fb0'");
+    assert_has(&write_starter(&mut guest, PANEL).1, "the kernel lights a linked backlight");
+    let by_console = guest.record();
+    assert_eq!(by_console.order(), UP);
+
+    guest.sh("systemctl start paneld && systemctl stop paneld");
+    let record = guest.take_record();
+    let dark_ms =
+        record.signals.last().unwrap().end.unwrap().earliest_ms - record.pins.last("BLON-");
+    assert!(record.order().ends_with(DOWN) && dark_ms >= 100.0, "{}", record.order());
+    whole_session(&mut guest);
+    assert_whole_session(&guest.record(), PANEL);
 }
 
 /// `panel-simple` would leave VCC on for a second after the video.

@@ -1,7 +1,7 @@
 //! A kernel backlight device in place of a raw PWM. The kernel then owns the frequency.
 //!
-//! Dark is both `bl_power` off and brightness 0. The kernel sets `bl_power` in every modeset of a
-//! panel that names the backlight, and other programs like to restore a brightness.
+//! Dark is `bl_power` off. But the kernel sets that in every modeset of a panel that names the
+//! backlight, so there dark is brightness 0 as well.
 
 use std::fs;
 
@@ -16,10 +16,12 @@ const POWER_OFF: &str = "4";
 pub struct Backlight {
     device: Dimmer,
     levels: Levels,
+    /// A modeset may switch it on.
+    pub is_linked: bool,
 }
 
 impl Backlight {
-    pub fn open(device: Dimmer, levels: Levels) -> Result<Self> {
+    pub fn open(device: Dimmer, levels: Levels, is_linked: bool) -> Result<Self> {
         ensure!(device.size > 0, "{} has no levels", device.path.display());
         for name in ["brightness", "bl_power"] {
             let path = device.path.join(name);
@@ -28,7 +30,7 @@ impl Backlight {
                 .open(&path)
                 .with_context(|| format!("cannot open {}", path.display()))?;
         }
-        Ok(Self { device, levels })
+        Ok(Self { device, levels, is_linked })
     }
 
     /// Keeps to this board's range from now on, and returns what a user should know.
@@ -52,9 +54,10 @@ impl Backlight {
     /// Returns the duty of the level that was chosen.
     pub fn set_duty(&self, duty: Option<f64>) -> Result<Option<f64>> {
         let Some(duty) = duty else {
-            // Either write alone puts the lamps out, so both are tried.
-            let results = [self.write("bl_power", POWER_OFF), self.write("brightness", "0")];
-            return results.into_iter().collect::<Result<()>>().map(|()| None);
+            // Either write alone puts the lamps out, so a failure of one does not skip the other.
+            let power = self.write("bl_power", POWER_OFF);
+            let level = if self.is_linked { self.write("brightness", "0") } else { Ok(()) };
+            return power.and(level).map(|()| None);
         };
         let step = self.step_for(duty)?;
         self.write("brightness", &step.level.to_string())?;

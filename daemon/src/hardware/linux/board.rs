@@ -87,9 +87,11 @@ impl Linux {
             }
             fitted => fitted?,
         };
-        let mut card = Card::open(&board, &found.path, &connector.name, &soc, inherited)?;
-        let console = ConsoleGuard::new(found);
-        let light = match Light::open(&board) {
+        // Where no tree tells, a kernel that switches VCC is taken to switch the light too.
+        let is_linked = soc.linked_backlight.is_some()
+            || (soc.power.is_none() && board.movers.vcc_lead().is_some());
+        // udev has work to do for a PWM that is exported, so that comes first.
+        let light = match Light::open(&board, is_linked) {
             Err(trouble) if takes_over => Light::lost(&board, trouble.diagnostic.one_line()),
             opened => opened?,
         };
@@ -98,6 +100,8 @@ impl Linux {
             let span = board.wiring.vcc_switch.span.clone();
             supply.end_lingering().map_err(|error| trouble(&board, span, &error))?;
         }
+        let mut card = Card::open(&board, &found.path, &connector.name, &soc, inherited)?;
+        let console = ConsoleGuard::new(found);
         let lines = Lines::open(&board, inherited, card.may_be_running())?;
         Ok((Self { console, card, soc, lines, light, lingering_supply }, board))
     }
@@ -167,17 +171,11 @@ impl Devices for Linux {
 
     fn show(&mut self, scanout: Scanout) -> Result<Duration> {
         // The modeset switches a linked backlight on, at whatever brightness it then has.
-        let is_linked = self.soc.linked_backlight.is_some();
-        if is_linked {
-            self.light.renew_darkness()?;
-        }
+        self.light.renew_darkness()?;
         let running_since = self.card.show(scanout).with_context(|| {
             format!("cannot show {} on {}", scanout.mode, self.card.connector_name)
         })?;
-        if is_linked {
-            self.light.renew_darkness()?;
-        }
-        Ok(running_since)
+        self.light.renew_darkness().map(|()| running_since)
     }
 
     fn flip(&mut self) -> Result<bool> {

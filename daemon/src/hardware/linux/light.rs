@@ -32,7 +32,8 @@ pub struct Light {
 }
 
 impl Light {
-    pub fn open(board: &Board) -> Result<Self, Trouble> {
+    /// `is_linked` says that a modeset may switch a backlight device on.
+    pub fn open(board: &Board, is_linked: bool) -> Result<Self, Trouble> {
         let (span, opened) = match &board.backlight.output {
             None => (&(0..0), Ok(Device::None)),
             Some(Output::Pwm { chip, channel, active_low }) => {
@@ -43,7 +44,7 @@ impl Light {
             Some(Output::Class(name)) => {
                 let device = dimmer::locate_backlight(board, name)?;
                 let levels = Levels::of(board, &device)?;
-                (&name.span, Backlight::open(device, levels).map(Device::Class))
+                (&name.span, Backlight::open(device, levels, is_linked).map(Device::Class))
             }
         };
         Ok(Self::on(board, opened.map_err(|error| trouble(board, span.clone(), &error))?))
@@ -109,10 +110,12 @@ impl Light {
         }
     }
 
-    /// Undoes what others may have written to a backlight device that should be dark.
+    /// Undoes what others may have written to a linked backlight that should be dark.
     pub fn renew_darkness(&mut self) -> Result<()> {
         match &self.device {
-            Device::Class(backlight) if !self.is_active => backlight.set_duty(None).map(drop),
+            Device::Class(backlight) if backlight.is_linked && !self.is_active => {
+                backlight.set_duty(None).map(drop)
+            }
             _ => Ok(()),
         }
     }

@@ -224,7 +224,9 @@ impl Keepers<'_> {
         let (delay, (least, sure)) = (supply.startup_delay, self.startup_need(window));
         let (fastest_rise, _) = self.power.rise_range(Signal::Vcc);
         let is_too_long = window.limit.longest().is_some_and(|most| delay > most + fastest_rise);
-        let wanted = format!("`startup-delay-us = <{}>`", sure.as_micros());
+        let key =
+            if supply.has_ramp_delay { "regulator-enable-ramp-delay" } else { "startup-delay-us" };
+        let wanted = format!("`{key} = <{}>`", sure.as_micros());
         let (has, remedy) = match &supply.regulator {
             Some(regulator) => {
                 (format!("{regulator} waits {} ms", ms(delay)), format!("give it {wanted}"))

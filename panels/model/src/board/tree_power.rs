@@ -37,6 +37,8 @@ pub struct KernelSupply {
     /// `None` where only the panel's `enable-gpios` is switched.
     pub regulator: Option<String>,
     pub startup_delay: Duration,
+    /// That delay is its `regulator-enable-ramp-delay`, and not a fixed regulator's `startup-delay-us`.
+    pub has_ramp_delay: bool,
     pub order: SupplyOrder,
     /// The panel's driver or a bridge waits too, for a time that the tree does not show.
     pub has_hidden_delay: bool,
