@@ -13,6 +13,7 @@ use super::freeing::Freed;
 use super::machine::Machine;
 use super::site::Site;
 use super::starter::Starter;
+use super::toml_text::comment;
 use super::{known_panels, overlay};
 use crate::output::{Output, write_new};
 
@@ -67,7 +68,8 @@ pub fn run(args: &Args, name: Option<&str>, output: Output) -> anyhow::Result<Ex
     starter.remarks.extend(problems.clone().map(|it| format!("PROBLEM: {}", it.message)));
     let (text, is_ready) = (starter.text(), panel.is_some() && problems.count() == 0);
     for finding in findings.iter().filter(|_| !output.json) {
-        eprintln!("{}: {}", finding.severity.word(), finding.message);
+        // As comments, they do no harm where both outputs go into the file.
+        eprintln!("{}", comment(&format!("{}: {}", finding.severity.word(), finding.message)));
     }
     let report = json!({
         "board_file": text, "ready": is_ready, "findings": findings, "fitting_panels": fitting,

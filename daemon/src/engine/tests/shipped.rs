@@ -31,7 +31,7 @@ fn with_the_kernels_vcc_a_mode_change_is_a_power_cycle_with_its_pins_inside_it()
     bench.order(Request::Backlight(true));
     assert_eq!(bench.take_edges(), "BLON- RPF+ BLON+");
     bench.assert_legal();
-    assert_eq!(bench.alarms, [""; 0]);
+    assert!(bench.alarms.len() == 1 && bench.has_alarm("if the rail holds for 0.01 ms"));
 }
 
 #[test]
