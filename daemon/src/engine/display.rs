@@ -168,6 +168,10 @@ pub fn release_screen(
         .ok_or_else(|| Error::NotNow("this connection does not have the screen".to_owned()))?;
     if holding == Holding::Lease {
         end_lease(core, devices);
+        if !core.is_on(Signal::Video) && !core.sequencer.is_down() {
+            // The lessee may have started the video since we last looked.
+            core.video.probe_soon();
+        }
     }
     core.picture.is_stale = true;
     if core.screen.is_master() {
@@ -177,7 +181,9 @@ pub fn release_screen(
 }
 
 pub fn end_lease(core: &mut Core, devices: &mut dyn Devices) {
-    if let Err(error) = devices.end_lease() {
+    let outcome = devices.end_lease();
+    core.screen.note_revocation(outcome.is_err());
+    if let Err(error) = outcome {
         core.alarms.raise(FaultKind::DisplayFailed, format!("{error:#}"));
     }
 }

@@ -24,6 +24,8 @@ pub struct Screen {
     holder: Option<(Holding, Client)>,
     is_master: bool,
     last_refused_at: Option<Duration>,
+    /// The last try at revoking a lease has failed, so its lessee may still set modes.
+    is_lease_unrevoked: bool,
     /// Asked for while the panel was still on its way up.
     applicant: Option<(Holding, Client, Reply)>,
     /// While another master blocks a power-down: by when it should have let go.
@@ -49,7 +51,11 @@ impl Screen {
 
     /// Whether a program other than the daemon can set modes now.
     pub fn is_shared(&self) -> bool {
-        self.is_held_by(Holding::Lease) || !self.is_master
+        self.is_held_by(Holding::Lease) || self.is_lease_unrevoked || !self.is_master
+    }
+
+    pub fn note_revocation(&mut self, has_failed: bool) {
+        self.is_lease_unrevoked = has_failed;
     }
 
     /// `refused_at` is the time of a try at it that has failed.

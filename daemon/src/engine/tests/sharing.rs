@@ -181,3 +181,17 @@ fn a_soc_that_runs_another_clock_is_reported_with_that_clock() {
         "clock-mismatch: the video runs at 60.000 Hz, not 59.940: the SoC makes about 148500 kHz"
     ));
 }
+
+#[test]
+fn a_video_that_a_lessee_starts_again_just_before_it_leaves_keeps_its_vcc() {
+    let mut bench =
+        Bench::lit_on(board("n156hge-lg1", &[], &[ENABLE_FIRST[0], ENABLE_FIRST[1], AFTER_VIDEO]));
+    bench.order(screen(Holding::Lease, "ui"));
+    assert!(bench.world.ui_sets(None));
+    bench.run_for(ms(1));
+    assert!(bench.world.ui_sets(Some(bench.solve("60"))));
+    bench.tell(release("ui"));
+    bench.run_for(ms(3000));
+    assert!(bench.is_lit());
+    bench.assert_safe_and_honest();
+}
