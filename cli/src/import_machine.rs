@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use drm::control::{Device as _, ModeTypeFlags};
 use paneld_devices::card::{self, Card, Connector};
-use paneld_devices::drm_mode::from_drm;
+use paneld_devices::drm_mode::{connector_named, from_drm};
 use paneld_devices::shipped::{Shipped, ShippedPanel};
 use paneld_panels::import::{self, ConnectorModes, Imported, Options};
 
@@ -67,12 +67,8 @@ fn ask(card: &Card, connector: &Connector) -> Result<ConnectorModes> {
     let file = File::options().read(true).write(true).open(&card.path);
     let card =
         OpenCard(file.with_context(|| format!("cannot open {path} for the modes of {name}"))?);
-    let resources = card.resource_handles().with_context(|| format!("cannot read {path}"))?;
-    let mut all =
-        resources.connectors().iter().filter_map(|it| card.get_connector(*it, false).ok());
-    let found =
-        all.find(|it| format!("{}-{}", it.interface().as_str(), it.interface_id()) == *name);
-    let handle = found.with_context(|| format!("{path} has no connector {name}"))?.handle();
+    let found = connector_named(&card, name).with_context(|| format!("cannot read {path}"))?;
+    let handle = found.with_context(|| format!("{path} has no connector {name}"))?;
     let info = card.get_connector(handle, true).with_context(|| format!("cannot probe {name}"))?;
     ensure!(
         !info.modes().is_empty(),

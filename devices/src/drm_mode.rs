@@ -1,4 +1,4 @@
-//! Our modes as DRM writes them, and back.
+//! Our modes and connectors' names as DRM has them, and back.
 
 use drm::control;
 use paneld_model::Mode;
@@ -50,4 +50,16 @@ pub fn from_drm(mode: control::Mode) -> Mode {
         unusual_scan: mode.flags().intersects(Flags::INTERLACE | Flags::DBLSCAN)
             || mode.vscan() > 1,
     }
+}
+
+/// The connector that sysfs calls `name`, such as `LVDS-1`. It is not probed.
+pub fn connector_named(
+    card: &impl control::Device,
+    name: &str,
+) -> std::io::Result<Option<control::connector::Handle>> {
+    let is_named = |handle: &control::connector::Handle| {
+        let info = card.get_connector(*handle, false);
+        info.is_ok_and(|it| format!("{}-{}", it.interface().as_str(), it.interface_id()) == name)
+    };
+    Ok(card.resource_handles()?.connectors().iter().copied().find(is_named))
 }

@@ -84,12 +84,13 @@ impl Shipped {
 
     /// A copy of some machine's /proc/device-tree.
     pub fn in_folder(root: &Path) -> Result<Self, Diagnostic> {
-        let (tree, shown) = (Tree::read(root), root.display());
+        let shown = root.display();
         if !root.join("compatible").is_file() {
             return Err(Diagnostic::plain(format!(
                 "{shown} is no device tree, since it has no file `compatible`; give a copy of a board's /proc/device-tree/"
             )));
         }
+        let tree = Tree::read(root);
         if tree.nodes.len() >= tree::MAX_NODES {
             let limit = tree::MAX_NODES;
             return Err(Diagnostic::plain(format!(
@@ -241,6 +242,11 @@ impl ShippedPanel {
         })
     }
 
+    /// The board with this panel's links and mapping, or why they cannot carry its panel.
+    pub fn fit_link(&self, board: &Board) -> Result<Board, Diagnostic> {
+        self.link().map_or_else(|| Ok(board.clone()), |link| board.on_link(&link))
+    }
+
     /// The board as it would run on this tree, or why it cannot.
     pub fn fit(&self, board: &Board) -> Result<Board, Diagnostic> {
         let light = match &board.backlight.output {
@@ -250,7 +256,10 @@ impl ShippedPanel {
             }
             _ => None,
         };
-        let on_link = self.link().map_or_else(|| Ok(board.clone()), |link| board.on_link(&link))?;
-        on_link.with_tree_power(Some(&power_of(&self.tree, &self.route, light.as_ref())))
+        self.fit_link(board)?.with_tree_power(Some(&power_of(
+            &self.tree,
+            &self.route,
+            light.as_ref(),
+        )))
     }
 }

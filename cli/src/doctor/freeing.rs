@@ -28,14 +28,14 @@ pub struct FreedLight {
 }
 
 impl Freed {
-    pub fn from(panel: &ShippedPanel) -> Self {
+    pub fn plan(panel: &ShippedPanel) -> Self {
         let (mut freed, backlight) = (Self::default(), panel.backlight());
         let freed_backlight = backlight.as_ref().filter(|it| it.can_be_freed);
         freed.free_vcc(panel, freed_backlight.map(|it| &it.node));
         match backlight {
             Some(backlight) if backlight.can_be_freed => freed.free_light(backlight, panel),
             Some(ShippedBacklight { node, .. }) => freed.left.push(format!(
-                "{node} stays the kernel's, since it is more than one panel's PWM and enable line"
+                "{node} stays the kernel's, since it is shared, or is not just a PWM and an enable line"
             )),
             None => {}
         }
@@ -54,7 +54,10 @@ impl Freed {
                 panel.node(),
                 vec![("enable-gpios", Value::Empty), ("enable-gpio", Value::Empty)],
             );
-            *if self.vcc.is_some() { &mut self.panel_enable } else { &mut self.vcc } = Some(enable);
+            match self.vcc {
+                Some(_) => self.panel_enable = Some(enable),
+                None => self.vcc = Some(enable),
+            }
         }
     }
 

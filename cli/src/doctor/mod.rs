@@ -6,8 +6,8 @@ mod known_panels;
 mod machine;
 mod overlay;
 mod site;
-mod start;
 mod starter;
+mod starter_command;
 mod starter_pins;
 mod toml_text;
 
@@ -33,12 +33,12 @@ pub struct Args {
     #[arg(long, value_name = "PANEL", conflicts_with = "board")]
     starter: Option<Option<String>>,
     #[command(flatten)]
-    starting: start::Args,
+    starting: starter_command::Args,
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     if let Some(panel) = &args.starter {
-        return start::run(&args.starting, panel.as_deref(), output);
+        return starter_command::run(&args.starting, panel.as_deref(), output);
     }
     let machine = Machine::survey();
     let path =

@@ -56,7 +56,7 @@ pub(crate) fn has_pin(name: &str) -> bool {
         };
         table::with_document(&source, in_document).unwrap_or(false)
     };
-    // Mostly it is written just so, which spares parsing the others.
+    // A file that contains the name is tried first, which mostly spares parsing the others.
     let (likely, others): (Vec<&(&str, &str)>, _) =
         BUILT_IN.iter().partition(|(_, text)| text.contains(name));
     let built_in = likely.into_iter().chain(others).map(|(id, text)| Source::new(*id, *text));

@@ -11,6 +11,7 @@ use drm::control::{Device as _, framebuffer};
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use paneld_devices::Trouble;
+use paneld_devices::drm_mode::connector_named;
 use paneld_devices::soc::Soc;
 use paneld_model::Board;
 use paneld_model::pattern::Pattern;
@@ -94,15 +95,8 @@ impl Card {
         let painter =
             Painter::new(&node, &board.panel.screen, board.display.buffers, soc.clears_buffers)?;
         let first_picture = is_new.then(|| painter.start_black(&node)).flatten();
-        let resources = node.resource_handles()?;
-        let mut connectors = resources
-            .connectors()
-            .iter()
-            .filter_map(|handle| node.get_connector(*handle, false).ok());
-        let connector = connectors
-            .find(|info| format!("{}-{}", info.interface().as_str(), info.interface_id()) == name);
-        let connector =
-            connector.with_context(|| format!("{} has no connector {name}", path.display()))?;
+        let connector = connector_named(&node, name)?
+            .with_context(|| format!("{} has no connector {name}", path.display()))?;
 
         let watcher = Node::open(&path)?;
         if watcher.is_master() {
@@ -113,7 +107,7 @@ impl Card {
             // The last process may have died while it had the lessee locked out. If not, this does nothing.
             let _ = node.acquire_master_lock();
         }
-        let pipe = Pipe::find(&node, connector.handle(), is_atomic)?;
+        let pipe = Pipe::find(&node, connector, is_atomic)?;
         // A probe can be slow, and the last process has made one if the panel is in mid-sequence.
         let listed =
             pipe.listed_mode(&node, is_new).with_context(|| format!("cannot probe {name}"))?;

@@ -302,7 +302,7 @@ fn check_light_switch(pins: &Table, wiring: &Wiring, backlight: &Backlight) -> t
     Err(pins.error_at("BLON", complaint))
 }
 
-/// Refuses the keys that make sense only for a VCC that is switched otherwise.
+/// Some keys have no meaning where VCC is the kernel's, or always on.
 fn check_vcc_keys(switch: VccSwitch, display: &Table, power: &Table) -> table::Result<()> {
     let (table, key, reason) = match switch {
         VccSwitch::Line => return Ok(()),

@@ -166,7 +166,8 @@ fn without_untimed(mut links: Vec<Link>, timed: SignalSet, bridges: bool) -> Vec
     links
 }
 
-/// Leaves of the links at a VCC that is not ours what paneld can still keep. That is never a maximum.
+/// Where VCC is not ours, paneld can keep some minimums at it, and no maximum. Under the kernel's VCC
+/// those minimums count from the video's edges instead.
 fn allow_for_vcc(links: &mut Vec<Link>, [from_on, to_on]: [bool; 2], vcc: VccTiming) {
     let names_vcc = |link: &Link| link.from == Signal::Vcc || link.to == Signal::Vcc;
     for link in links.iter_mut().filter(|link| vcc != VccTiming::Own && names_vcc(link)) {

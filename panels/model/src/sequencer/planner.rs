@@ -195,8 +195,11 @@ impl Planner<'_> {
         }
         let last_fall = falls.pending.iter().map(|signal| falls.at[signal]).max().unwrap_or(now);
         // A rail that comes before VCC must not stand alone while VCC waits out its off time.
-        let rested_at = rules.rested_at(facts, rules.power_switch).max(now);
-        let begin_at = if facts.is_on(Vcc) { now } else { rested_at };
+        let begin_at = if facts.is_on(Vcc) {
+            now
+        } else {
+            rules.rested_at(facts, rules.power_switch).max(now)
+        };
         for signal in pending.iter() {
             let fallen_at = match signal {
                 Video if falls.pending.contains(Video) => falls.at[Video],

@@ -89,7 +89,7 @@ fn write_overlay(site: &Site, path: &Path, may_replace: bool) -> anyhow::Result<
         .node
         .as_ref()
         .context("no device tree describes a panel here, so there is nothing to free")?;
-    let freed = Freed::from(node);
+    let freed = Freed::plan(node);
     if freed.changes.is_empty() {
         let reasons: String = freed.left.iter().map(|reason| format!("; {reason}")).collect();
         bail!(
@@ -136,9 +136,7 @@ fn try_out(starter: &mut Starter, args: &Args) -> Vec<Finding> {
     let node = starter.site.node.as_ref();
     let fit = |board: &Board| match node {
         // The tree that this file is for does not exist yet, but its link stays the same.
-        Some(node) if args.overlay.is_some() => {
-            node.link().map_or_else(|| Ok(board.clone()), |link| board.on_link(&link))
-        }
+        Some(node) if args.overlay.is_some() => node.fit_link(board),
         Some(node) => node.fit(board),
         None => board.with_tree_power(None),
     };
@@ -155,7 +153,7 @@ fn try_out(starter: &mut Starter, args: &Args) -> Vec<Finding> {
             }
         }
     };
-    // The lines of the file are yet to move, so their numbers would mislead.
+    // Problems are put at the head of the file, which would make these line numbers wrong.
     for Finding { message, .. } in &mut findings {
         if let Some((_, rest)) = message.strip_prefix(FILE_NAME).and_then(|it| it.split_once(": "))
         {
