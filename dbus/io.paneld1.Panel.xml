@@ -32,6 +32,13 @@
     <method name="MatchContentRate">
       <arg name="fps" type="d" direction="in"/>
     </method>
+    <method name="ListModes">
+      <arg type="a(s(u(qqqq)(qqqq)bb))" direction="out"/>
+    </method>
+    <method name="CheckMode">
+      <arg name="timing" type="(u(qqqq)(qqqq)bb)" direction="in"/>
+      <arg type="s" direction="out"/>
+    </method>
     <method name="SetOption">
       <arg name="name" type="s" direction="in"/>
       <arg name="value" type="s" direction="in"/>
@@ -44,6 +51,15 @@
     </method>
     <method name="AcquireLease">
       <arg type="h" direction="out"/>
+    </method>
+    <method name="SetLeaseMode">
+      <arg name="rate" type="s" direction="in"/>
+    </method>
+    <method name="SetLeaseBlanked">
+      <arg name="blanked" type="b" direction="in"/>
+    </method>
+    <method name="CommitLease">
+      <arg name="changes" type="a(uut)" direction="in"/>
     </method>
     <method name="HandOver">
     </method>

@@ -10,5 +10,5 @@ mod status;
 pub use error::Error;
 pub use names::{BUS_NAME, Bus, INTERFACE, MAX_ARGUMENT_BYTES, OBJECT_PATH};
 pub use proxy::*;
-pub use records::{OptionInfo, TraceChange, TraceSpan};
+pub use records::{ModeInfo, OptionInfo, PropertyChange, Timing, TraceChange, TraceSpan};
 pub use status::Status;

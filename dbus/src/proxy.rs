@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use zbus::{OwnedFd, OwnedVariant};
 
-use crate::{BUS_NAME, Error, INTERFACE, OBJECT_PATH, OptionInfo, Status, TraceChange, TraceSpan};
+use crate::{
+    BUS_NAME, Error, INTERFACE, ModeInfo, OBJECT_PATH, OptionInfo, PropertyChange, Status, Timing,
+    TraceChange, TraceSpan,
+};
 
 /// A method returns when its state is reached, or when a later request supersedes it.
 #[zbus::proxy(
@@ -24,11 +27,21 @@ pub trait Panel {
     fn end_deep_dimming(&self) -> Result<(), Error>;
     fn set_mode(&self, mode: &str) -> Result<(), Error>;
     fn match_content_rate(&self, fps: f64) -> Result<(), Error>;
+    /// The running mode, then the television standards and the rates for film.
+    fn list_modes(&self) -> Result<Vec<ModeInfo>, Error>;
+    /// Returns the rate of a legal timing, or the row that an illegal one breaks.
+    fn check_mode(&self, timing: Timing) -> Result<String, Error>;
     fn set_option(&self, name: &str, value: &str) -> Result<(), Error>;
     fn list_options(&self) -> Result<Vec<OptionInfo>, Error>;
     fn show_pattern(&self, name: &str) -> Result<(), Error>;
     /// A DRM lease that lasts until `release_screen`, or until this connection closes.
     fn acquire_lease(&self) -> Result<OwnedFd, Error>;
+    /// The lessee's rate, until its lease ends; empty for the daemon's own. Returns once the video runs.
+    fn set_lease_mode(&self, rate: &str) -> Result<(), Error>;
+    /// Keeps the lamps out, until the lease ends.
+    fn set_lease_blanked(&self, blanked: bool) -> Result<(), Error>;
+    /// Makes a commit for which the driver needs a modeset, in the dark. An empty one only checks the lease.
+    fn commit_lease(&self, changes: &[PropertyChange]) -> Result<(), Error>;
     /// Frees DRM master until `release_screen`, or until this connection closes.
     fn hand_over(&self) -> Result<(), Error>;
     fn release_screen(&self) -> Result<(), Error>;
@@ -43,7 +56,7 @@ pub trait Panel {
     /// The daemon has started, changed or stopped the video.
     #[zbus(signal)]
     fn video_changed(&self, running: bool, refresh_hz: f64) -> zbus::Result<()>;
-    /// The daemon must stop the video, and needs DRM master back for that.
+    /// The daemon needs DRM master back to stop the video, or the lease is at its end.
     #[zbus(signal)]
     fn release_requested(&self, reason: &str) -> zbus::Result<()>;
 

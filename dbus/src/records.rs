@@ -38,3 +38,30 @@ pub struct TraceSpan {
     /// `ok`, `warning` or `breach`.
     pub outcome: String,
 }
+
+/// A mode in DRM's terms.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Type)]
+pub struct Timing {
+    pub clock_khz: u32,
+    /// The active length, the start and the end of the sync, and the total.
+    pub horizontal: (u16, u16, u16, u16),
+    pub vertical: (u16, u16, u16, u16),
+    pub hsync_positive: bool,
+    pub vsync_positive: bool,
+}
+
+/// A mode that the panel, the board and the driver all allow.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Type)]
+pub struct ModeInfo {
+    /// What to give `SetMode` or `SetLeaseMode` for it.
+    pub rate: String,
+    pub timing: Timing,
+}
+
+/// One entry of an atomic commit, by DRM's own ids.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Type)]
+pub struct PropertyChange {
+    pub object: u32,
+    pub property: u32,
+    pub value: u64,
+}

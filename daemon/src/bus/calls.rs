@@ -4,8 +4,9 @@ use paneld_dbus::{Error, INTERFACE, MAX_ARGUMENT_BYTES, OBJECT_PATH, Status};
 use paneld_model::Rate;
 use zbus::{Message, fdo};
 
+use super::modes;
 use super::outbox::Refusal;
-use crate::engine::{Holding, Level, Request};
+use crate::engine::{Holding, LesseeRequest, Level, ModeQuery, Request};
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
@@ -24,6 +25,8 @@ pub enum Order {
     Plain(Request),
     TakeScreen(Holding),
     ReleaseScreen,
+    FromLessee(LesseeRequest),
+    ListModes,
 }
 
 /// Tens of thousands of these may wait, so each is a few bytes.
@@ -109,12 +112,24 @@ fn property_named(name: &str) -> Result<Read, Refusal> {
 
 fn parse_panel_call(call: &Message, method: &str) -> Result<Call, Refusal> {
     let text = || bounded(arguments(call)?);
+    let from_lessee = |request| Ok(Call::Order(Order::FromLessee(request)));
     let request = match method {
         "GetTrace" => return Ok(Call::Read(Read::Trace)),
         "ListOptions" => return Ok(Call::Read(Read::Options)),
         "AcquireLease" => return Ok(Call::Order(Order::TakeScreen(Holding::Lease))),
         "HandOver" => return Ok(Call::Order(Order::TakeScreen(Holding::HandOver))),
         "ReleaseScreen" => return Ok(Call::Order(Order::ReleaseScreen)),
+        "ListModes" => return Ok(Call::Order(Order::ListModes)),
+        "SetLeaseMode" => {
+            let rate = Some(text()?).filter(|it| !it.is_empty()).map(|it| it.parse());
+            return from_lessee(LesseeRequest::Mode(rate.transpose().map_err(invalid)?));
+        }
+        "SetLeaseBlanked" => return from_lessee(LesseeRequest::Blanked(arguments(call)?)),
+        "CommitLease" => return from_lessee(LesseeRequest::Commit(arguments(call)?)),
+        "CheckMode" => {
+            let (timing,) = arguments(call)?;
+            Request::FindMode(ModeQuery::Like(modes::from_timing(timing)))
+        }
         "PowerOn" => Request::Power(true),
         "PowerOff" => Request::Power(false),
         "SetBacklight" => Request::Backlight(arguments(call)?),

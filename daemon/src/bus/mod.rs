@@ -9,6 +9,7 @@ mod clients;
 mod connection;
 mod dispatch;
 mod logind;
+mod modes;
 mod orders;
 mod outbox;
 mod places;

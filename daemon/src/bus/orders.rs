@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use futures_lite::future;
 use paneld_dbus::Error;
+use paneld_model::{Mode, Rate};
 use zbus::{Connection, Message, OwnedFd};
 
 use super::calls::Order;
 use super::clients::{self, Departure};
+use super::modes;
 use super::outbox::{Outbox, Refusal, reply_with, sleep};
 use super::shared::Shared;
 use crate::engine::{Answer, Holding, Request};
@@ -37,12 +39,17 @@ pub async fn start(
         Order::ReleaseScreen => {
             Progress::Asked(shared.link.ask(Request::ReleaseScreen { client_id }))
         }
+        Order::FromLessee(request) => {
+            Progress::Asked(shared.link.ask(Request::FromLessee { client_id, request }))
+        }
+        Order::ListModes => Progress::NeedsManyAnswers,
         Order::TakeScreen(holding) => Progress::NeedsCallersPid(holding, client_id),
     };
     let (shared, connection, outbox) = (shared.clone(), connection.clone(), outbox.clone());
     let task = async move {
         let answer = match progress {
             Progress::Asked(pending) => wait_for(&shared, pending).await,
+            Progress::NeedsManyAnswers => list_modes(&shared).await,
             Progress::NeedsCallersPid(holding, client_id) => {
                 take_screen(&shared, &connection, holding, client_id).await
             }
@@ -55,19 +62,21 @@ pub async fn start(
 
 enum Progress {
     Asked(PendingAnswer),
+    NeedsManyAnswers,
     NeedsCallersPid(Holding, String),
 }
 
 fn reply_to(call: &Message, answer: Result<Answer, Error>) -> Result<Message, Refusal> {
+    let is_call_of = |method| call.header().member().is_some_and(|name| name == method);
     match answer? {
         Answer::Done => reply_with(call, &()),
         // Of the three calls that set the brightness, only this one returns it.
-        Answer::Brightness(percent)
-            if call.header().member().is_some_and(|name| name == "StepBrightness") =>
-        {
-            reply_with(call, &percent)
-        }
+        Answer::Brightness(percent) if is_call_of("StepBrightness") => reply_with(call, &percent),
         Answer::Brightness(_) => reply_with(call, &()),
+        Answer::Modes(found) => match &Vec::from_iter(found.iter().map(modes::describe))[..] {
+            [only] if is_call_of("CheckMode") => reply_with(call, &only.rate),
+            all => reply_with(call, &all),
+        },
         Answer::Lease(Some(fd)) => reply_with(call, &OwnedFd::from(fd)),
         Answer::Lease(None) => {
             Err(Error::NotSupported("the simulated board has no card to lease".to_owned()).into())
@@ -86,6 +95,22 @@ async fn wait_for(shared: &Shared, pending: PendingAnswer) -> Result<Answer, Err
         }
     };
     future::or(answered, stalled).await
+}
+
+/// Each rate is a request of its own, so that the hardware thread is never long from its inputs.
+async fn list_modes(shared: &Shared) -> Result<Answer, Error> {
+    let mut listed: Vec<(Rate, Mode)> = Vec::new();
+    for query in modes::listed_queries() {
+        match wait_for(shared, shared.link.ask(Request::FindMode(query))).await {
+            Ok(Answer::Modes(mut found)) => {
+                found.retain(|(_, new)| listed.iter().all(|(_, old)| old.name() != new.name()));
+                listed.extend(found);
+            }
+            Ok(_) | Err(Error::NoSuchMode(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(Answer::Modes(listed))
 }
 
 /// The caller is watched here while it waits, and by [`clients::follow_holder`] once it has the screen.

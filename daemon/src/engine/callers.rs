@@ -20,6 +20,9 @@ pub enum Topic {
     Awake(bool),
     Light(bool),
     Mode(Scanout),
+    /// The video runs as it is wanted, lit or not; or the panel is to be off.
+    Video,
+    Blanked,
     Brightness,
     /// The panel is where it is wanted, whatever that is.
     Settled,
@@ -78,6 +81,7 @@ fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Resu
         Topic::Brightness => return (!core.dimming.is_fading(view!(core, now))).then_some(Ok(())),
         // `power on` asks for the light too, and so overrules this.
         Topic::Light(false) => !core.is_on(Signal::Backlight) || core.wanted.light,
+        Topic::Blanked => !core.is_on(Signal::Backlight) || !core.wanted.blanked,
         Topic::Power(false) | Topic::Awake(false) => sequencer.is_down(),
         Topic::Power(true) | Topic::Light(true)
             if core.wanted.power && core.refuse_if_barred(now).is_err() =>
@@ -87,6 +91,7 @@ fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Resu
         // A fault on the way is the caller's to know of. With the panel off, a choice just waits.
         _ if core.is_unwinding() && fault.is_some() => return fault.map(Err),
         _ if core.is_unwinding() => false,
+        Topic::Video => !goal.power || sequencer.shows_picture(goal),
         Topic::OwnPicture => {
             !goal.power || (!core.picture.is_stale && sequencer.shows_picture(goal))
         }

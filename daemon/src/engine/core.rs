@@ -89,7 +89,8 @@ impl Core {
 
         let mut goal = Goal::default();
         goal.power = self.wants_power() && self.supply.allows_power(view) && !is_abandoned;
-        goal.light = goal.power && self.wanted.light && may_light && self.lamps.allow_light();
+        goal.light =
+            goal.power && self.wanted.wants_light() && may_light && self.lamps.allow_light();
         goal.light_not_before = self.lamps.dark_until();
         (goal.scanout, goal.pins) = (self.picture.scanout(), self.picture.pins());
         goal.vcc = self.supply.vcc_report(view);
@@ -113,7 +114,8 @@ impl Core {
     }
 
     pub fn is_prepared(&self) -> bool {
-        self.picture.prepared == Some((self.picture.own_scanout(), self.wanted.pattern))
+        !self.picture.is_outdated
+            && self.picture.prepared == Some((self.picture.own_scanout(), self.wanted.pattern))
     }
 
     /// Call after any change to our own mode, the foreign one, or the options.

@@ -168,6 +168,9 @@ pub fn release_screen(
         .ok_or_else(|| Error::NotNow("this connection does not have the screen".to_owned()))?;
     if holding == Holding::Lease {
         end_lease(core, devices);
+        core.wanted.blanked = false;
+        // The search for a mode is slow, so it waits for its turn.
+        core.picture.is_outdated |= core.wanted.lessees_rate.take().is_some();
         if !core.is_on(Signal::Video) && !core.sequencer.is_down() {
             // The lessee may have started the video since we last looked.
             core.video.probe_soon();

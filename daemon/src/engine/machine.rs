@@ -19,7 +19,7 @@ use super::core::{Core, view};
 use super::memory::{Memory, MemoryStore};
 use super::notice::Notice;
 use super::perform::perform;
-use super::request::{Client, Reply, Request};
+use super::request::{Client, Holding, Reply, Request};
 use super::serve::serve;
 use super::take_over::{Past, take_over};
 use super::{display, modes, status};
@@ -71,6 +71,14 @@ impl Engine {
     /// Powers down for good. [`Self::has_stopped`] says when that is done.
     pub fn stop(&mut self) {
         self.core.is_stopping = true;
+    }
+
+    /// Tells a lessee that no later process will know of its lease.
+    pub fn announce_end_of_lease(&mut self) {
+        if self.core.screen.is_held_by(Holding::Lease) {
+            let reason = "the lease has ended, because paneld has stopped";
+            self.core.notices.push(Notice::ReleaseRequested(reason.to_owned()));
+        }
     }
 
     pub fn step(&mut self, devices: &mut dyn Devices) -> Next {

@@ -14,6 +14,8 @@ use super::core::Core;
 use super::display;
 use super::picture::{Choice, Found, Search, remark_on};
 use super::policy::{ClockVerdict, Sighted};
+use super::request::ModeQuery;
+use super::wanted::Wanted;
 use crate::hardware::rate_meter::{Measurement, ppm_apart};
 use crate::hardware::{Devices, Verdict};
 
@@ -27,6 +29,7 @@ fn no_such_mode(reason: impl std::fmt::Display) -> Error {
 
 fn set_own_mode(core: &mut Core, found: Found) {
     (core.picture.own, core.driver.limits) = (found.solution, found.limits);
+    core.picture.is_outdated = false;
 }
 
 /// The wanted rate, or the board's if the driver is known to refuse that one.
@@ -90,7 +93,10 @@ pub fn keep_running_mode(core: &mut Core) {
 pub fn prepare(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let own = core.picture.own_scanout();
     let can_be_sent = core.driver.really_sends(own.mode) == own.mode;
-    if !can_be_sent || try_picture(core, (own, core.wanted.pattern), devices)? == Verdict::Refuses {
+    if core.picture.is_outdated
+        || !can_be_sent
+        || try_picture(core, (own, core.wanted.pattern), devices)? == Verdict::Refuses
+    {
         return find_own_mode(core, devices);
     }
     core.picture.prepared = Some((own, core.wanted.pattern));
@@ -162,8 +168,52 @@ pub fn set_mode(
 ) -> Result<(), Error> {
     switch_to(core, &|solver| solver.solve(request), core.wanted.options.clone(), devices)?;
     (core.wanted.mode, core.wanted.matched, core.wanted.cadence) = (Some(request), None, None);
-    core.driver.refused_rate = None;
+    (core.wanted.lessees_rate, core.driver.refused_rate) = (None, None);
     Ok(())
+}
+
+pub fn set_lessees_rate(
+    core: &mut Core,
+    rate: Option<RateRequest>,
+    devices: &mut dyn Devices,
+) -> Result<(), Error> {
+    if rate.is_none() && core.wanted.lessees_rate.is_none() {
+        return Ok(());
+    }
+    let request = Wanted { lessees_rate: rate, ..core.wanted.clone() }.rate_on(&core.board);
+    switch_to(core, &|solver| solver.solve(request), core.wanted.options.clone(), devices)?;
+    core.wanted.lessees_rate = rate;
+    core.driver.refused_rate.take_if(|refused| *refused == request);
+    Ok(())
+}
+
+/// Asks the solver and the driver, and changes nothing.
+pub fn find_mode(
+    core: &mut Core,
+    query: ModeQuery,
+    devices: &mut dyn Devices,
+) -> Result<(Rate, Mode), Error> {
+    let rate_of = |mode: Mode| Rate::from_hz(mode.refresh_hz()).map_err(no_such_mode);
+    let options = core.wanted.options.clone();
+    let choose: Choice = match query {
+        ModeQuery::Running => {
+            let rate = core.picture.foreign.map_or(Ok(core.picture.own.rate), rate_of)?;
+            return Ok((rate, core.picture.scanout().mode));
+        }
+        ModeQuery::Rate(request) => &move |solver| solver.solve(request),
+        ModeQuery::Content(fps) => {
+            &move |solver| Ok(content::best_match(solver, fps, None)?.solution)
+        }
+        ModeQuery::Like(mode) => {
+            let outside = |row| no_such_mode(format!("{mode} is outside the datasheet: {row}"));
+            core.board.judge(&mode, &options).map_err(outside)?;
+            let rate = rate_of(mode)?;
+            &move |solver| solver.exactly(rate)
+        }
+    };
+    display::claim_master(core, devices)?;
+    let found = search(core, choose, &options, devices).map_err(no_such_mode)?;
+    Ok((found.solution.rate, found.solution.mode))
 }
 
 pub fn match_content(core: &mut Core, fps: Rate, devices: &mut dyn Devices) -> Result<(), Error> {
@@ -182,6 +232,7 @@ pub fn match_content(core: &mut Core, fps: Rate, devices: &mut dyn Devices) -> R
     let solver = core.board.solver_within(&core.wanted.options, &core.driver.limits);
     core.wanted.cadence = Some(best_match(&solver).map_err(no_such_mode)?.describe(fps));
     core.wanted.matched = Some(RateRequest::Hz(core.picture.own.rate));
+    core.wanted.lessees_rate = None;
     core.driver.refused_rate.take_if(|refused| Some(*refused) == core.wanted.matched);
     Ok(())
 }
@@ -199,8 +250,10 @@ pub fn set_option(
     })?;
     let shapes_video = |options| (board.bands(options), board.bits_per_colour(options));
     if shapes_video(&options) != shapes_video(present) {
-        let rate = core.picture.own.rate;
-        return switch_to(core, &|solver| solver.exactly(rate), options, devices);
+        let (rate, is_outdated) = (core.picture.own.rate, core.picture.is_outdated);
+        switch_to(core, &|solver| solver.exactly(rate), options, devices)?;
+        core.picture.is_outdated = is_outdated;
+        return Ok(());
     }
     core.wanted.options = options;
     core.aim();

@@ -2,9 +2,9 @@
 
 use std::os::fd::OwnedFd;
 
-use paneld_dbus::Error;
+use paneld_dbus::{Error, PropertyChange};
 use paneld_model::pattern::Pattern;
-use paneld_model::{Rate, RateRequest};
+use paneld_model::{Mode, Rate, RateRequest};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +38,25 @@ pub struct Client {
     pub label: String,
 }
 
+/// A question about a mode, which changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ModeQuery {
+    Running,
+    Rate(RateRequest),
+    Content(Rate),
+    /// The mode that we would run in place of another program's, if that one is legal.
+    Like(Mode),
+}
+
+/// What a lessee asks for, in place of a modeset of its own. It all ends with the lease.
+#[derive(Clone, Debug, PartialEq)]
+pub enum LesseeRequest {
+    /// `None` goes back to our own mode.
+    Mode(Option<RateRequest>),
+    Blanked(bool),
+    Commit(Vec<PropertyChange>),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     Power(bool),
@@ -48,6 +67,7 @@ pub enum Request {
     DeepDimming(Option<u32>),
     Mode(RateRequest),
     MatchContent(Rate),
+    FindMode(ModeQuery),
     Option {
         name: String,
         value: String,
@@ -56,6 +76,10 @@ pub enum Request {
     Screen(Holding, Client),
     ReleaseScreen {
         client_id: String,
+    },
+    FromLessee {
+        client_id: String,
+        request: LesseeRequest,
     },
     ClearFault,
     Suspended(bool),
@@ -70,7 +94,15 @@ impl Request {
     pub(super) fn is_slow(&self) -> bool {
         matches!(
             self,
-            Self::Mode(_) | Self::MatchContent(_) | Self::Option { .. } | Self::Pattern(_)
+            Self::Mode(_)
+                | Self::MatchContent(_)
+                | Self::FindMode(_)
+                | Self::Option { .. }
+                | Self::Pattern(_)
+                | Self::FromLessee {
+                    request: LesseeRequest::Mode(_) | LesseeRequest::Commit(_),
+                    ..
+                }
         )
     }
 }
@@ -80,6 +112,7 @@ pub enum Answer {
     Done,
     Brightness(u32),
     Lease(Option<OwnedFd>),
+    Modes(Vec<(Rate, Mode)>),
 }
 
 /// Where the answer goes, if anyone waits for it.

@@ -10,7 +10,7 @@ use super::callers::{Callers, Topic};
 use super::core::{Core, view};
 use super::notice::Notice;
 use super::request::{Answer, Level, Reply, Request};
-use super::{display, modes};
+use super::{display, lessee, modes};
 use crate::hardware::Devices;
 
 pub fn serve(
@@ -26,6 +26,10 @@ pub fn serve(
                 Ok(()) => return core.screen.apply(holding, client, reply),
                 Err(refusal) => Err(refusal),
             }
+        }
+        Request::FindMode(query) => {
+            let answer = modes::find_mode(core, query, devices).map(|it| Answer::Modes(vec![it]));
+            return core.notices.push(Notice::Reply(reply, answer));
         }
         request => apply(core, request, devices),
     };
@@ -99,7 +103,10 @@ fn apply(
             core.alarms.warn_while(Warning::StateNotSaved, result.err());
             return Ok(None);
         }
-        Request::Screen(..) => return Ok(None),
+        Request::FromLessee { client_id, request } => {
+            return lessee::serve(core, &client_id, request, devices);
+        }
+        Request::Screen(..) | Request::FindMode(_) => return Ok(None),
     };
     core.notices.extend(save_at_once.map(|at_once| Notice::Save { at_once }));
     Ok(Some(topic))
@@ -108,7 +115,7 @@ fn apply(
 fn set_power(core: &mut Core, on: bool, now: Duration) -> Result<(), Error> {
     if on {
         core.refuse_if_barred(now)?;
-        core.wanted.light = true;
+        core.wanted.ask_for_light();
     }
     core.wanted.power = on;
     Ok(())
@@ -121,6 +128,7 @@ fn set_light(core: &mut Core, on: bool, now: Duration) -> Result<(), Error> {
         {
             return Err(Error::NotNow(flaw.clone()));
         }
+        core.wanted.ask_for_light();
     }
     core.wanted.light = on;
     Ok(())

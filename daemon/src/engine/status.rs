@@ -92,7 +92,11 @@ fn mode_notes(core: &Core) -> Vec<String> {
                 .concat()
         }
     };
-    core.wanted.cadence.iter().cloned().chain(remarks).collect()
+    let reason = match core.wanted.lessees_rate {
+        Some(_) => Some("The program that has the screen asked for this rate.".to_owned()),
+        None => core.wanted.cadence.clone(),
+    };
+    reason.into_iter().chain(remarks).collect()
 }
 
 pub fn status(core: &Core, now: Duration) -> Status {

@@ -93,6 +93,8 @@ pub fn take_over(
             if memory.holder.take_if(|(holding, _)| *holding == Holding::Lease).is_some() {
                 let reason = "the lease has ended, because the board's devices have changed";
                 notices.push(Notice::ReleaseRequested(reason.to_owned()));
+                let unleased = |wanted| Wanted { lessees_rate: None, blanked: false, ..wanted };
+                memory.wanted = memory.wanted.map(unleased);
             }
             (memory, rest, false)
         }

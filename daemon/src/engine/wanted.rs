@@ -16,6 +16,10 @@ pub struct Wanted {
     pub mode: Option<RateRequest>,
     /// The rate matched to content, which overrules `mode` but is never saved.
     pub matched: Option<RateRequest>,
+    /// The lessee's rate, which overrules both for as long as its lease lasts.
+    pub lessees_rate: Option<RateRequest>,
+    /// The lessee has blanked its screen.
+    pub blanked: bool,
     /// How the matched content will look, in words.
     pub cadence: Option<String>,
     pub options: Options,
@@ -23,11 +27,20 @@ pub struct Wanted {
 }
 
 impl Wanted {
+    pub fn wants_light(&self) -> bool {
+        self.light && !self.blanked
+    }
+
+    /// A user who asks for light overrules a lessee's blanking.
+    pub fn ask_for_light(&mut self) {
+        (self.light, self.blanked) = (true, false);
+    }
+
     pub fn brightness_on(&self, board: &Board) -> u32 {
         self.brightness.unwrap_or(board.backlight.brightness)
     }
 
     pub fn rate_on(&self, board: &Board) -> RateRequest {
-        self.matched.or(self.mode).unwrap_or(board.display.mode)
+        self.lessees_rate.or(self.matched).or(self.mode).unwrap_or(board.display.mode)
     }
 }

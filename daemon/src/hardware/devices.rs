@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use nix::time::ClockId;
+use paneld_dbus::PropertyChange;
 use paneld_model::board::Mover;
 use paneld_model::check::Signal;
 use paneld_model::pattern::Pattern;
@@ -110,6 +111,10 @@ pub trait Devices {
     fn other_master(&self) -> String;
     /// The lessee's fd, where there is a real card.
     fn grant_lease(&mut self) -> Result<Option<OwnedFd>>;
+    /// Has the next [`Self::show`] make these changes to the lessee's planes as well.
+    fn stage_for_lessee(&mut self, _changes: &[PropertyChange]) -> Result<()> {
+        Ok(())
+    }
     /// Revokes the lease, if any. Its picture stays until the next [`Self::show`].
     fn end_lease(&mut self) -> Result<()>;
 

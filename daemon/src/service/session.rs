@@ -146,6 +146,9 @@ impl Session {
         if self.ending.is_some() {
             self.engine.close_record(now);
         }
+        if matches!(self.ending, Some(End::Stop | End::Quit(_))) {
+            self.engine.announce_end_of_lease();
+        }
         self.engine.dismiss_callers();
         self.report(process);
         self.reporter.finish_saving(&self.engine);

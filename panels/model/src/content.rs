@@ -6,6 +6,14 @@ use crate::{Rate, RateRequest};
 /// The longest repeating pattern of frames worth calling a cadence.
 const LONGEST_CADENCE_FRAMES: u16 = 6;
 
+/// The rates at which films and television are made, from 23.976 to 60 fps.
+pub fn usual_rates() -> [Rate; 8] {
+    let (ntsc, pal, sixty) = (Rate::NTSC, Rate::PAL, Rate::SIXTY);
+    let film = |rate: Rate| rate.scaled(2, 5);
+    let half = |rate: Rate| rate.scaled(1, 2);
+    [film(ntsc), film(sixty), half(pal), half(ntsc), half(sixty), pal, ntsc, sixty]
+}
+
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Match {

@@ -12,6 +12,8 @@ use crate::hardware::rate_meter::ppm_apart;
 pub struct Picture {
     /// Our own mode.
     pub own: Solution,
+    /// Another rate is wanted now, and its mode has yet to be found.
+    pub is_outdated: bool,
     /// The mode that a UI or the bootloader has set in place of ours.
     pub foreign: Option<Mode>,
     /// What the driver has a buffer for, and has agreed to.
@@ -28,7 +30,16 @@ pub struct Picture {
 impl Picture {
     pub fn new(own: Solution, foreign: Option<Mode>) -> Self {
         let (scanout, pins) = Default::default();
-        Self { own, foreign, scanout, pins, flaw: None, prepared: None, is_stale: false }
+        Self {
+            own,
+            foreign,
+            scanout,
+            pins,
+            flaw: None,
+            prepared: None,
+            is_outdated: false,
+            is_stale: false,
+        }
     }
 
     /// Works out the scan-out and the pins anew, after a change to anything that they follow from.

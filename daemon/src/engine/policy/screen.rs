@@ -91,6 +91,13 @@ impl Screen {
         }
     }
 
+    pub fn refuse_unless_leased_by(&self, client_id: &str) -> Result<(), Error> {
+        match &self.holder {
+            Some((Holding::Lease, client)) if client.id == client_id => Ok(()),
+            _ => Err(Error::NotNow("this connection has no lease".to_owned())),
+        }
+    }
+
     /// For a message, given what the kernel says of the other master.
     pub fn describe_master(&self, other_master: String) -> String {
         match &self.holder {

@@ -11,7 +11,7 @@ use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span, catalog};
 
 use super::world::World;
 use crate::engine::{
-    Answer, Client, Engine, Holding, Level, Next, Notice, Past, Request, TraceEntry,
+    Answer, Client, Engine, Holding, LesseeRequest, Level, Next, Notice, Past, Request, TraceEntry,
 };
 use crate::hardware::{Devices, simulated};
 use crate::saved::Saved;
@@ -95,6 +95,14 @@ pub fn option(name: &str, value: &str) -> Request {
 
 pub fn screen(holding: Holding, name: &str) -> Request {
     Request::Screen(holding, Client { id: name.to_owned(), pid: 7, label: name.to_owned() })
+}
+
+pub fn from_lessee(name: &str, request: LesseeRequest) -> Request {
+    Request::FromLessee { client_id: name.to_owned(), request }
+}
+
+pub fn any_commit() -> LesseeRequest {
+    LesseeRequest::Commit(vec![paneld_dbus::PropertyChange { object: 1, property: 2, value: 3 }])
 }
 
 pub fn release(name: &str) -> Request {

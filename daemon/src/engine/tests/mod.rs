@@ -5,6 +5,7 @@ mod drivers;
 mod faults;
 mod graphs;
 mod lamps;
+mod lessee;
 mod made_up;
 mod memory;
 mod random;

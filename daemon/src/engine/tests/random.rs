@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use super::bench::*;
 use super::made_up;
 use super::world::{Habits, Mishap};
-use crate::engine::{Holding, Level, Request};
+use crate::engine::{Holding, LesseeRequest, Level, ModeQuery, Request};
 use crate::hardware::simulated::Master;
 use crate::saved::Saved;
 
@@ -42,6 +42,15 @@ fn pause() -> impl Strategy<Value = Duration> {
         .prop_map(Duration::from_micros)
 }
 
+fn lessees_request() -> impl Strategy<Value = LesseeRequest> {
+    let rate = select(&["pal", "60", "48"]).prop_map(|rate| rate.parse().unwrap());
+    prop_oneof![
+        proptest::option::of(rate).prop_map(LesseeRequest::Mode),
+        any::<bool>().prop_map(LesseeRequest::Blanked),
+        Just(any_commit()),
+    ]
+}
+
 fn request() -> impl Strategy<Value = Request> {
     let rates = &["pal", "ntsc", "60", "48", "55", "72", "110"];
     let options = &["rotate", "lcs", "sync-mode", "bit-depth", "opc", "reverse"];
@@ -56,6 +65,8 @@ fn request() -> impl Strategy<Value = Request> {
         1 => select(&["bars", "black"]).prop_map(|name| Request::Pattern(name.parse().unwrap())),
         2 => select(&[Holding::Lease, Holding::HandOver]).prop_map(|holding| screen(holding, "ui")),
         1 => Just(release("ui")),
+        3 => lessees_request().prop_map(|request| from_lessee("ui", request)),
+        1 => select(rates).prop_map(|rate| Request::FindMode(ModeQuery::Rate(rate.parse().unwrap()))),
         2 => Just(Request::ClearFault),
         1 => proptest::bool::weighted(0.3).prop_map(Request::Suspended),
         1 => select(&[20.0, 40.0, 52.0, 60.0]).prop_map(|celsius| Request::Temperature(Ok(celsius))),

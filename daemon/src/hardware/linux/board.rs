@@ -4,6 +4,7 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use paneld_dbus::PropertyChange;
 use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
 use paneld_devices::tree_reading::TreeReading;
@@ -215,6 +216,10 @@ impl Devices for Linux {
 
     fn grant_lease(&mut self) -> Result<Option<OwnedFd>> {
         self.card.grant_lease().map(Some).context("the driver grants no lease")
+    }
+
+    fn stage_for_lessee(&mut self, changes: &[PropertyChange]) -> Result<()> {
+        self.card.stage_for_lessee(changes)
     }
 
     fn end_lease(&mut self) -> Result<()> {

@@ -10,6 +10,7 @@ use drm::Device as _;
 use drm::control::{Device as _, framebuffer};
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
+use paneld_dbus::PropertyChange;
 use paneld_devices::Trouble;
 use paneld_devices::drm_mode::connector_named;
 use paneld_devices::soc::Soc;
@@ -48,6 +49,8 @@ pub struct Card {
     /// when the lessee dies, and is closed only once our own picture is up.
     lease: Option<StoredFd>,
     is_leased: bool,
+    /// What the lessee wants changed by the next modeset.
+    staged: Vec<PropertyChange>,
     /// Master in `node`'s place while the video must stay off. A lease is good only while its
     /// lessor is master, so the lessee is locked out, and so is everyone else.
     stand_in: Option<Node>,
@@ -125,6 +128,7 @@ impl Card {
             sleep_watch: soc.commit_ends_at_vblank.then(SleepWatch::start).and_then(Result::ok),
             is_leased: lease.is_some(),
             lease,
+            staged: Vec::new(),
             stand_in: None,
             _stored: stored,
             node,
@@ -183,10 +187,16 @@ impl Card {
         {
             self.pipe.switch_off(&self.node, true)?;
         }
-        let own = Commit { signal: Some((mode, bits_per_colour)), picture: Some(self.picture()?) };
-        let lessees = self.shows_lessees_picture()?.then_some(Commit { picture: None, ..own });
+        let own = Commit::of_picture(Some((mode, bits_per_colour)), self.picture()?);
+        let staged = std::mem::take(&mut self.staged);
+        let lessees = Commit { picture: None, ..own };
+        // A picture that the driver no longer takes must not cost the panel its video.
+        let choices = [
+            (!staged.is_empty()).then_some(Commit { lessees_changes: &staged, ..lessees }),
+            self.shows_lessees_picture()?.then_some(lessees),
+        ];
         let began = monotonic_now();
-        let kept = lessees.and_then(|commit| self.start_signal(commit).ok());
+        let kept = choices.into_iter().flatten().find_map(|it| self.start_signal(it).ok());
         let running_since = kept.map_or_else(|| self.start_signal(own), Ok)?;
         self.vblanks.note_modeset(self.pipe.crtc_index, began, mode.refresh_hz());
         self.close_ended_lease();
@@ -297,7 +307,18 @@ impl Card {
         Ok(fd)
     }
 
+    pub fn stage_for_lessee(&mut self, changes: &[PropertyChange]) -> Result<()> {
+        ensure!(!self.legacy, "paneld makes no atomic commits on {}", self.connector_name);
+        self.pipe.check_lessees_changes(changes)?;
+        for change in changes {
+            self.staged.retain(|it| (it.object, it.property) != (change.object, change.property));
+            self.staged.push(*change);
+        }
+        Ok(())
+    }
+
     pub fn end_lease(&mut self) -> Result<()> {
+        self.staged.clear();
         if !std::mem::take(&mut self.is_leased) {
             return Ok(());
         }

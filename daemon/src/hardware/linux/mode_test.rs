@@ -49,7 +49,7 @@ impl ModeTest {
         let ceiling = self.untried_ceiling_khz.take().map(|clock_khz| Mode { clock_khz, ..mode });
         let mut verdict = Verdict::Refuses;
         for mode in ceiling.into_iter().chain([mode]) {
-            let commit = Commit { signal: Some((mode, bits_per_colour)), picture: Some(picture) };
+            let commit = Commit::of_picture(Some((mode, bits_per_colour)), picture);
             verdict =
                 if pipe.would_take(master, commit)? { Verdict::Takes } else { Verdict::Refuses };
             if verdict == Verdict::Takes {

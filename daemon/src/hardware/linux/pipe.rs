@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::io;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use drm::control::atomic::AtomicModeReq;
 use drm::control::{
     AtomicCommitFlags, Device as _, PageFlipFlags, PlaneType, RawResourceHandle, ResourceHandle,
 };
 use drm::control::{connector, crtc, framebuffer, from_u32, plane, property};
 use nix::errno::Errno;
+use paneld_dbus::PropertyChange;
 use paneld_devices::drm_mode::{from_drm, to_drm};
 use paneld_model::Mode;
 
@@ -38,6 +39,13 @@ impl<H: ResourceHandle> Object<H> {
         }
     }
 
+    /// The name of the property that `change` sets, if that is one of this object's.
+    fn name_in(&self, change: &PropertyChange) -> Option<&str> {
+        let is_ours = Into::<u32>::into(self.handle) == change.object;
+        let named = self.properties.iter().find(|(_, (it, _))| u32::from(*it) == change.property);
+        named.filter(|_| is_ours).map(|(name, _)| name.as_str())
+    }
+
     fn read(&self, node: &Node, name: &str) -> io::Result<Option<u64>> {
         let Some((wanted, _)) = self.properties.get(name) else { return Ok(None) };
         let values = node.get_properties(self.handle)?;
@@ -61,11 +69,18 @@ pub type Picture = (framebuffer::Handle, (u32, u32));
 
 /// What a commit is to do.
 #[derive(Clone, Copy)]
-pub struct Commit {
+pub struct Commit<'a> {
     /// A new mode and its bits per colour; `None` keeps the signal exactly as it is.
     pub signal: Option<(Mode, u8)>,
     /// `None` keeps the planes as they are.
     pub picture: Option<Picture>,
+    pub lessees_changes: &'a [PropertyChange],
+}
+
+impl Commit<'_> {
+    pub fn of_picture(signal: Option<(Mode, u8)>, picture: Picture) -> Self {
+        Self { signal, picture: Some(picture), lessees_changes: &[] }
+    }
 }
 
 /// Tells a driver's refusal from a failure.
@@ -165,6 +180,30 @@ impl Pipe {
         [self.connector.handle.into(), self.crtc.handle.into()].into_iter().chain(planes).collect()
     }
 
+    /// A lessee may change the picture, but not the signal. A fence would be an fd or an address of
+    /// this process.
+    pub fn check_lessees_changes(&self, changes: &[PropertyChange]) -> Result<()> {
+        for change in changes {
+            let mut planes = self.others.iter().chain([&self.primary]);
+            let crtcs = [0, u32::from(self.crtc.handle).into()];
+            let is_allowed = match planes.find_map(|plane| plane.name_in(change)) {
+                Some("CRTC_ID") => crtcs.contains(&change.value),
+                Some(name) => name != "IN_FENCE_FD",
+                None => {
+                    let ours = ["ACTIVE", "MODE_ID", "CRTC_ID", "DPMS", "max bpc", "OUT_FENCE_PTR"];
+                    let name = self.crtc.name_in(change).or(self.connector.name_in(change));
+                    name.is_some_and(|name| !ours.contains(&name))
+                }
+            };
+            let PropertyChange { object, property, value } = change;
+            ensure!(
+                is_allowed,
+                "a lessee may not set property {property} of object {object} to {value}"
+            );
+        }
+        Ok(())
+    }
+
     /// The connector's first mode. Until a master has had it `probe` its panel, it has no modes and
     /// no bus format, and a driver refuses every commit or guesses the mapping.
     pub fn listed_mode(&self, node: &Node, probe: bool) -> io::Result<Option<Mode>> {
@@ -186,7 +225,7 @@ impl Pipe {
 
     /// Shows another framebuffer, unless that would take a modeset. Returns whether it did.
     pub fn flip(&self, node: &Node, picture: Picture) -> io::Result<bool> {
-        let commit = Commit { signal: None, picture: Some(picture) };
+        let commit = Commit::of_picture(None, picture);
         let shown = self.shown_framebuffer(node)?;
         // The legacy commit makes a modeset unasked, and is safe only between buffers of our own.
         if self.is_atomic || node.resource_handles()?.fbs.iter().any(|own| Some(*own) == shown) {
@@ -225,6 +264,12 @@ impl Pipe {
             let origin = ["CRTC_X", "CRTC_Y", "SRC_X", "SRC_Y"].map(|name| (name, 0));
             for (name, value) in whole.into_iter().chain(source).chain(origin) {
                 self.primary.set(&mut request, name, value);
+            }
+        }
+        for change in commit.lessees_changes {
+            if let Some((object, property)) = from_u32(change.object).zip(from_u32(change.property))
+            {
+                request.add_raw_property(object, property, change.value);
             }
         }
         let Some((mode, bits)) = commit.signal else { return node.atomic_commit(flags, request) };
