@@ -6,26 +6,28 @@ TARGET ?=
 CARGO_TARGET_DIR ?= target
 BUILT ?= $(CARGO_TARGET_DIR)/$(TARGET)/release
 
+packages = -p paneld -p panelctl -p paneld-lease
 root = $(DESTDIR)$(PREFIX)
 with_prefix = sed 's|/usr/bin/panel|$(PREFIX)/bin/panel|'
 
 .PHONY: all install aarch64 armv7 deb
 
 all:
-	cargo build --release --locked -p paneld -p panelctl $(if $(TARGET),--target $(TARGET))
+	cargo build --release --locked $(packages) $(if $(TARGET),--target $(TARGET))
 
 aarch64:
-	packaging/cross aarch64 build --release --locked -p paneld -p panelctl
+	packaging/cross aarch64 build --release --locked $(packages)
 
 armv7:
-	packaging/cross armv7 build --release --locked -p paneld -p panelctl
+	packaging/cross armv7 build --release --locked $(packages)
 
 deb:
 	packaging/build-deb "$(BUILT)" "$(TARGET)" "$(CARGO_TARGET_DIR)"
 
 install:
-	@test -x "$(BUILT)/paneld" -a -x "$(BUILT)/panelctl" || { echo "no release build in $(BUILT); run make first" >&2; exit 1; }
+	@test -x "$(BUILT)/paneld" -a -x "$(BUILT)/panelctl" -a -e "$(BUILT)/libpaneld_lease.so" || { echo "no release build in $(BUILT); run make first" >&2; exit 1; }
 	install -Dm755 -t "$(root)/bin" "$(BUILT)/paneld" "$(BUILT)/panelctl"
+	install -Dm644 -t "$(root)/lib/paneld" "$(BUILT)/libpaneld_lease.so"
 	install -d "$(root)/lib/systemd/system" "$(root)/lib/systemd/system-sleep" "$(DESTDIR)/etc/paneld/panels"
 	$(with_prefix) systemd/paneld.service >"$(root)/lib/systemd/system/paneld.service"
 	$(with_prefix) systemd/paneld-sleep >"$(root)/lib/systemd/system-sleep/paneld"

@@ -1,6 +1,7 @@
-//! Our modes and connectors' names as DRM has them, and back.
+//! Our modes and connectors' names as DRM and the bus have them, and back.
 
 use drm::control;
+use paneld_dbus::Timing;
 use paneld_model::Mode;
 
 pub fn to_drm(mode: &Mode) -> control::Mode {
@@ -50,6 +51,24 @@ pub fn from_drm(mode: control::Mode) -> Mode {
         unusual_scan: mode.flags().intersects(Flags::INTERLACE | Flags::DBLSCAN)
             || mode.vscan() > 1,
     }
+}
+
+pub fn to_timing(mode: &Mode) -> Timing {
+    Timing {
+        clock_khz: mode.clock_khz,
+        horizontal: (mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal),
+        vertical: (mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal),
+        hsync_positive: mode.hsync_positive,
+        vsync_positive: mode.vsync_positive,
+    }
+}
+
+pub fn from_timing(timing: &Timing) -> Mode {
+    let Timing { clock_khz, hsync_positive, vsync_positive, .. } = *timing;
+    let mut mode = Mode { clock_khz, hsync_positive, vsync_positive, ..Mode::default() };
+    (mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal) = timing.horizontal;
+    (mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal) = timing.vertical;
+    mode
 }
 
 /// The connector that sysfs calls `name`, such as `LVDS-1`. It is not probed.

@@ -37,7 +37,9 @@ pub fn cargo(words: &str) {
 pub fn release(name: &str) -> PathBuf {
     static BUILT: Once = Once::new();
     if !is_inside_rig() {
-        BUILT.call_once(|| cargo("build --quiet --locked --release -p paneld -p panelctl"));
+        BUILT.call_once(|| {
+            cargo("build --quiet --locked --release -p paneld -p panelctl -p paneld-lease")
+        });
     }
     target_dir().join("release").join(name)
 }

@@ -4,10 +4,15 @@ use anyhow::{Result, anyhow};
 use paneld_dbus::{Bus, Error, PanelProxy};
 use paneld_panels::text::printable;
 use zbus::DBusError;
+use zbus::connection::Builder;
 use zbus::proxy::CacheProperties;
 
 pub async fn connect(bus: Bus) -> Result<PanelProxy<'static>> {
-    let connection = bus.builder().build().await.map_err(|error| {
+    connect_with(bus, bus.builder()).await
+}
+
+pub async fn connect_with(bus: Bus, builder: Builder<'static>) -> Result<PanelProxy<'static>> {
+    let connection = builder.build().await.map_err(|error| {
         anyhow!("paneld is not running: there is no {bus} bus to reach it on ({error}); start D-Bus, or choose the other with --bus")
     })?;
     Ok(PanelProxy::builder(&connection).cache_properties(CacheProperties::No).build().await?)

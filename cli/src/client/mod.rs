@@ -1,12 +1,11 @@
 //! The commands that talk to the daemon.
 
 mod connection;
-mod hand_over;
+mod run;
 mod status;
 mod trace;
 mod words;
 
-use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
@@ -69,13 +68,7 @@ pub enum Request {
     /// Clear a fault and past warnings, and power on again if the panel was on
     ClearFault,
     /// Hand the screen to a program that opens the card itself, and take it back afterwards
-    Run {
-        /// Do not send the command SIGTERM when the panel must power down
-        #[arg(long)]
-        keep_running: bool,
-        #[arg(required = true, trailing_var_arg = true)]
-        command: Vec<OsString>,
-    },
+    Run(run::Args),
     /// Power down for a system sleep
     Suspend,
     /// Restore the panel after a system sleep
@@ -86,7 +79,7 @@ pub enum Request {
 
 pub fn run(request: Request, bus: Bus, output: Output) -> Result<ExitCode> {
     let outcome = match request {
-        Request::Run { keep_running, command } => hand_over::run(&command, keep_running, bus),
+        Request::Run(args) => run::run(&args, bus),
         request => zbus::block_on(async { call(&connect(bus).await?, request, output).await }),
     };
     outcome.map_err(|error| match error.downcast::<Error>() {
@@ -135,7 +128,7 @@ async fn call(panel: &PanelProxy<'_>, request: Request, output: Output) -> Resul
         Request::Suspend => panel.suspend().await?,
         Request::Resume => panel.resume().await?,
         Request::ShowPattern(pattern) => panel.show_pattern(&pattern.to_string()).await?,
-        Request::Run { .. } => bail!("`run` has a connection of its own"),
+        Request::Run(_) => bail!("`run` has a connection of its own"),
     }
     if !(output.json || tells_mode) {
         return Ok(ExitCode::SUCCESS);

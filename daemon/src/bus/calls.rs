@@ -1,10 +1,10 @@
 //! What each method call asks for. Who may call what is the bus policy's business.
 
 use paneld_dbus::{Error, INTERFACE, MAX_ARGUMENT_BYTES, OBJECT_PATH, Status};
+use paneld_devices::drm_mode::from_timing;
 use paneld_model::Rate;
 use zbus::{Message, fdo};
 
-use super::modes;
 use super::outbox::Refusal;
 use crate::engine::{Holding, LesseeRequest, Level, ModeQuery, Request};
 
@@ -128,7 +128,7 @@ fn parse_panel_call(call: &Message, method: &str) -> Result<Call, Refusal> {
         "CommitLease" => return from_lessee(LesseeRequest::Commit(arguments(call)?)),
         "CheckMode" => {
             let (timing,) = arguments(call)?;
-            Request::FindMode(ModeQuery::Like(modes::from_timing(timing)))
+            Request::FindMode(ModeQuery::Like(from_timing(&timing)))
         }
         "PowerOn" => Request::Power(true),
         "PowerOff" => Request::Power(false),

@@ -1,11 +1,13 @@
 //! The test as a DRM client: a lessee, a stock player, a splash or a bootloader.
 
 use std::fs::File;
+use std::num::NonZeroUsize;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use drm::buffer::DrmFourcc;
 use drm::control::{Device as _, crtc};
 use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
+use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
 /// The clock in kHz, then the horizontal and the vertical positions, as in a modeline.
 #[derive(Clone, Copy)]
@@ -74,6 +76,41 @@ impl Card {
 
     pub fn drop_master(&self) {
         self.release_master_lock().unwrap();
+    }
+
+    /// The pixels that the primary plane scans out, as 0xRRGGBB, and the length of a row. `None`
+    /// if it shows nothing, or has just moved on.
+    pub fn frame(&self) -> Option<(Vec<u32>, usize)> {
+        let shown = self.get_framebuffer(self.get_crtc(self.crtc()).ok()?.framebuffer()?).ok()?;
+        let (row, height) = (shown.pitch() as usize / 4, shown.size().1 as usize);
+        let place =
+            drm_ffi::mode::dumbbuffer::map(self.as_fd(), shown.buffer()?.into(), 0, 0).ok()?;
+        let bytes = NonZeroUsize::new(row * height * 4).filter(|_| shown.bpp() == 32)?;
+        #[allow(unsafe_code)]
+        // SAFETY: the mapping is new and that long. It is copied, and is gone before we return.
+        let mut pixels = unsafe {
+            let (read, shared) = (ProtFlags::PROT_READ, MapFlags::MAP_SHARED);
+            let map = mmap(None, bytes, read, shared, self, place.offset as i64).ok()?;
+            let pixels =
+                std::slice::from_raw_parts(map.as_ptr().cast::<u32>(), row * height).to_vec();
+            munmap(map, bytes.get()).ok()?;
+            pixels
+        };
+        if shown.depth() == 30 {
+            let narrow = |it: u32| (it >> 6 & 0xff0000) | (it >> 4 & 0xff00) | (it >> 2 & 0xff);
+            pixels.iter_mut().for_each(|pixel| *pixel = narrow(*pixel));
+        }
+        Some((pixels, row))
+    }
+
+    /// Whether the frame that is scanned out has about this colour at each of these points.
+    pub fn shows(&self, points: &[((usize, usize), u32)]) -> bool {
+        let Some((pixels, row)) = self.frame() else { return false };
+        points.iter().all(|&((x, y), colour)| {
+            let mut channels =
+                pixels[y * row + x].to_le_bytes().into_iter().zip(colour.to_le_bytes()).take(3);
+            channels.all(|(seen, wanted)| seen.abs_diff(wanted) <= 24)
+        })
     }
 
     pub fn vblank_hz(&self) -> f64 {

@@ -232,7 +232,7 @@ fn no_files_import_each_other_and_no_types_methods_are_spread() {
     let members = manifest.split_once("members = [").unwrap().1.split(']').next().unwrap();
     let crates: Vec<&str> = members.split('"').skip(1).step_by(2).collect();
     assert!(crates.contains(&"daemon"), "{crates:?}");
-    let product = crates.iter().filter(|folder| **folder != "tests");
+    let product = crates.iter().filter(|folder| !folder.starts_with("tests"));
     let faults =
         product.flat_map(|folder| Crate::new(&sources(root, &format!("{folder}/src"))).faults());
     let faults: Vec<String> = faults.collect();

@@ -1,0 +1,91 @@
+//! The command: starting it, passing signals on to it, and giving its exit status.
+
+use std::ffi::{OsStr, OsString};
+use std::io::ErrorKind;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{self, Command, ExitCode};
+
+use anyhow::Result;
+use nix::sys::prctl::set_pdeathsig;
+use nix::sys::signal::{SigSet, Signal, kill};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::unistd::Pid;
+
+const ENDING: [Signal; 3] = [Signal::SIGTERM, Signal::SIGINT, Signal::SIGQUIT];
+const OTHERS: [Signal; 4] = [Signal::SIGHUP, Signal::SIGUSR1, Signal::SIGUSR2, Signal::SIGCHLD];
+
+pub struct Child {
+    pub command: Command,
+    handled: SigSet,
+}
+
+/// Any thread may call it.
+pub fn ask_to_end(reason: &str) {
+    eprintln!("panelctl: {reason}; asking the command to end");
+    // By way of our own queue, since only its reader knows if the child still lives.
+    let _ = kill(Pid::this(), Signal::SIGTERM);
+}
+
+impl Child {
+    /// Call before any thread is started, so that none of them takes the signals.
+    pub fn new(program: &OsStr, arguments: &[OsString]) -> Result<Self> {
+        let handled: SigSet = ENDING.into_iter().chain(OTHERS).collect();
+        handled.thread_block()?;
+        let mut command = Command::new(program);
+        let prepare = || {
+            SigSet::empty().thread_set_mask()?;
+            // The screen is lent only for as long as we live, so the command should end with us.
+            Ok(set_pdeathsig(Signal::SIGTERM)?)
+        };
+        #[allow(unsafe_code)]
+        // SAFETY: between fork and exec, `prepare` makes two system calls and allocates nothing.
+        unsafe {
+            command.args(arguments).pre_exec(prepare)
+        };
+        Ok(Self { command, handled })
+    }
+
+    /// For a long wait before there is a command to pass signals on to. The work has a thread of
+    /// its own, so that any threads that it starts keep the signals blocked.
+    pub fn while_killable<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
+        std::thread::scope(|scope| {
+            let worker = std::thread::Builder::new().spawn_scoped(scope, work)?;
+            self.handled.thread_unblock()?;
+            let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.handled.thread_block()?;
+            Ok(outcome)
+        })
+    }
+
+    /// Returns its status as a shell would give it. `on_ending` is called when it is told to end.
+    pub fn run(mut self, on_ending: impl Fn()) -> Result<ExitCode> {
+        let signals = SignalFd::with_flags(&self.handled, SfdFlags::SFD_CLOEXEC)?;
+        Ok(ExitCode::from(match self.command.spawn() {
+            Ok(child) => wait(child, &signals, on_ending)?,
+            Err(error) => {
+                eprintln!("panelctl: cannot run {}: {error}", self.command.get_program().display());
+                if error.kind() == ErrorKind::NotFound { 127 } else { 126 }
+            }
+        }))
+    }
+}
+
+fn wait(mut child: process::Child, signals: &SignalFd, on_ending: impl Fn()) -> Result<u8> {
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(
+                status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
+            );
+        }
+        let Some(info) = signals.read_signal()? else { continue };
+        let signal = Signal::try_from(info.ssi_signo.cast_signed())?;
+        // The terminal sends its keys to the whole process group, so the child has had those.
+        let is_a_key = info.ssi_code == nix::libc::SI_KERNEL && signal != Signal::SIGHUP;
+        if signal != Signal::SIGCHLD && !is_a_key {
+            kill(Pid::from_raw(child.id().cast_signed()), signal)?;
+        }
+        if ENDING.contains(&signal) {
+            on_ending();
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! One lease, and what its program has asked of the signal.
+
+use anyhow::{Context, Result};
+use paneld_dbus::{Error, PropertyChange};
+use paneld_devices::drm_mode::to_timing;
+use paneld_panels::Mode;
+use paneld_panels::text::printable;
+use paneld_relay::{Change, DrmMode, Intent, Signal};
+
+use super::daemon::Daemon;
+use super::leased_card::LeasedCard;
+use super::listing::{Listing, stands_for, to_mode};
+
+pub struct Lease {
+    pub card: LeasedCard,
+    /// The process that has opened it.
+    pub owner: Option<u32>,
+    listing: Listing,
+    /// The running mode as it is listed, and what the kernel had when paneld named it.
+    running: (Mode, Option<Mode>),
+    /// paneld's own framebuffer and mode, as the program finds them.
+    found: (Option<u32>, Mode),
+    last_asked: Option<Mode>,
+    is_blanked: bool,
+    /// What the program has committed while the video was off.
+    skipped: Vec<Change>,
+}
+
+impl Lease {
+    /// Waits until the panel is on.
+    pub fn acquire(daemon: &Daemon) -> Result<Self> {
+        let mut has_told = false;
+        let fd = loop {
+            let news = daemon.news();
+            match zbus::block_on(daemon.panel.acquire_lease()) {
+                Err(Error::NotNow(reason)) if !news.must_not_hold => {
+                    if !std::mem::replace(&mut has_told, true) {
+                        eprintln!("panelctl: waiting for the panel: {}", printable(&reason));
+                    }
+                    daemon.wait_for_news_after(&news);
+                }
+                outcome => break outcome?,
+            }
+        };
+        daemon.note_new_lease();
+        if let Err(error) = daemon.call(async |panel| panel.commit_lease(&[]).await) {
+            let _ = zbus::block_on(daemon.panel.release_screen());
+            return Err(error.into());
+        }
+        let card = LeasedCard::new(fd.into()).context("cannot use the lease")?;
+        let mut listing = Listing::default();
+        let offered = daemon.call(async |panel| panel.list_modes().await)?;
+        let running = listing.update(&offered).context("paneld lists no mode")?;
+        Ok(Self {
+            running: (running, card.video()),
+            found: (card.shown_framebuffer(), running),
+            card,
+            listing,
+            owner: None,
+            last_asked: None,
+            is_blanked: false,
+            skipped: Vec::new(),
+        })
+    }
+
+    /// paneld is asked only if the kernel's mode has changed, or the video is off. Where it does
+    /// not answer, the last known mode will do.
+    fn running(&mut self, daemon: &Daemon) -> Mode {
+        let video = self.card.video();
+        if video.is_none() || video != self.running.1 {
+            let now = zbus::block_on(async {
+                match self.listing.named(&daemon.panel.status().await.ok()?.mode) {
+                    None => self.listing.update(&daemon.panel.list_modes().await.ok()?),
+                    listed => listed,
+                }
+            });
+            self.running = now.map_or(self.running, |mode| (mode, video));
+        }
+        self.running.0
+    }
+
+    pub fn modes(&mut self, daemon: &Daemon) -> Vec<DrmMode> {
+        let running = self.running(daemon);
+        self.listing.shown(running)
+    }
+
+    pub fn frame_hz(&self) -> f64 {
+        self.running.0.refresh_hz()
+    }
+
+    pub fn serve(&mut self, signal: Signal, intent: Intent, daemon: &Daemon) -> Result<(), Error> {
+        let (mode, running) = (signal.mode.map(to_mode), self.running(daemon));
+        let new_mode = mode.filter(|mode| !stands_for(*mode, running));
+        if intent == Intent::Repeat {
+            let is_repeat = (new_mode.is_none() || mode == self.last_asked)
+                && signal.is_active != Some(self.is_blanked);
+            let refusal = || Error::InvalidArgument("that needs a modeset".to_owned());
+            return is_repeat.then_some(()).ok_or_else(refusal);
+        }
+        // A program that puts back what it found gives up its rate. It does not ask for the old one,
+        // which the user may have changed since.
+        let (found_framebuffer, found_mode) = self.found;
+        let puts_back = signal.framebuffer == found_framebuffer
+            && mode.is_some_and(|mode| stands_for(mode, found_mode));
+        let rate = match new_mode {
+            _ if puts_back => Some(String::new()),
+            Some(mode) => Some(self.rate_of(mode, daemon)?),
+            None => None,
+        };
+        if intent == Intent::Test {
+            return Ok(());
+        }
+
+        if signal.is_active == Some(false) {
+            self.blank(true, daemon)?;
+        }
+        if let Some(rate) = rate {
+            daemon.call(async |panel| panel.set_lease_mode(&rate).await)?;
+        }
+        self.last_asked = mode.or(self.last_asked);
+        if signal.is_active == Some(true) && self.is_blanked {
+            self.blank(false, daemon)?;
+        }
+        Ok(())
+    }
+
+    fn rate_of(&self, mode: Mode, daemon: &Daemon) -> Result<String, Error> {
+        if mode.unusual_scan {
+            return Err(Error::NoSuchMode(format!("{mode} is interlaced or double-scanned")));
+        }
+        let check = || daemon.call(async |panel| panel.check_mode(to_timing(&mode)).await);
+        self.listing.rate_of(mode).map_or_else(check, Ok)
+    }
+
+    fn blank(&mut self, is_blanked: bool, daemon: &Daemon) -> Result<(), Error> {
+        daemon.call(async |panel| panel.set_lease_blanked(is_blanked).await)?;
+        self.is_blanked = is_blanked;
+        Ok(())
+    }
+
+    pub fn commit_in_the_dark(&self, changes: &[Change], daemon: &Daemon) -> Result<(), Error> {
+        let for_bus =
+            |&Change { object, property, value }| PropertyChange { object, property, value };
+        let changes: Vec<PropertyChange> = changes.iter().map(for_bus).collect();
+        daemon.call(async |panel| panel.commit_lease(&changes).await)
+    }
+
+    pub fn skip(&mut self, changes: &[Change]) {
+        for change in changes {
+            self.skipped.retain(|it| (it.object, it.property) != (change.object, change.property));
+            self.skipped.push(*change);
+        }
+    }
+
+    /// Returns whether the video runs. If so, what was skipped is on the screen now.
+    pub fn catch_up(&mut self) -> bool {
+        let is_running = self.card.video().is_some();
+        if is_running && !self.skipped.is_empty() {
+            // It fails if the program has removed that picture since, and then has a newer one.
+            let _ = self.card.commit(&std::mem::take(&mut self.skipped));
+        }
+        is_running
+    }
+}
