@@ -39,7 +39,8 @@ install:
 	install -Dm644 -t "$(root)/share/dbus-1/interfaces" dbus/io.paneld1.Panel.xml
 	install -Dm644 -t "$(root)/share/paneld/boards" daemon/boards/*.toml
 	install -Dm644 -t "$(root)/share/paneld/panels" $(filter-out panels/Cargo.toml,$(wildcard panels/*.toml))
-	install -Dm644 -t "$(root)/share/paneld" systemd/paneld-player.service
+	install -Dm644 -t "$(root)/share/paneld" systemd/paneld-player.service systemd/paneld-kodi.service
+	for file in $$(find kodi/service.paneld -type f ! -name '*.pyc'); do install -Dm644 "$$file" "$(root)/share/kodi/addons/$${file#kodi/}" || exit; done
 	install -Dm644 -t "$(root)/share/man/man1" packaging/generated/panelctl*.1
 	install -Dm644 -t "$(root)/share/man/man8" packaging/generated/paneld.8
 	install -Dm644 packaging/generated/panelctl.bash "$(root)/share/bash-completion/completions/panelctl"

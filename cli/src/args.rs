@@ -50,7 +50,7 @@ pub enum Command {
     Verify(crate::verify::Args),
     /// Make a panel file from a device tree, an EDID or timing lines
     Import(crate::import::Args),
-    /// Write a panel as a device tree, an EDID or modelines
+    /// Write a panel as a device tree, an EDID, modelines or Kodi's settings
     Export(crate::export::Args),
 }
 

@@ -1,4 +1,4 @@
-//! `export`: a panel as a device tree, an EDID or modelines.
+//! `export`: a panel as a device tree, an EDID, modelines or Kodi's settings.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
@@ -42,6 +42,8 @@ enum FormatName {
     Edid,
     /// Lines for xorg.conf or xrandr
     Modeline,
+    /// Kodi's advancedsettings.xml, with the refresh rate for each rate of film
+    Kodi,
 }
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
@@ -51,6 +53,7 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
         FormatName::Dts => Format::Dts,
         FormatName::Edid => Format::Edid,
         FormatName::Modeline => Format::Modeline,
+        FormatName::Kodi => Format::Kodi,
     };
     let mut driver = DriverLimits::default();
     driver.max_clock_khz = args.max_clock_khz;

@@ -332,7 +332,7 @@ _panelctl() {
             fi
             case "${prev}" in
                 --format)
-                    COMPREPLY=($(compgen -W "dts edid modeline" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "dts edid modeline kodi" -- "${cur}"))
                     return 0
                     ;;
                 --output)
@@ -957,7 +957,7 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__run)
-            opts="-h --keep-running --bus --json --help"
+            opts="-h --lease --keep-running --bus --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -52,7 +52,7 @@ complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "doctor" -d 'List 
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'
-complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "export" -d 'Write a panel as a device tree, an EDID or modelines'
+complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "export" -d 'Write a panel as a device tree, an EDID, modelines or Kodi\'s settings'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c panelctl -n "__fish_panelctl_using_subcommand status" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand status" -l json -d 'Print JSON'
@@ -94,7 +94,8 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -l bus -d
 complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l bus -d 'The bus that paneld serves on' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l keep-running -d 'Do not send the command SIGTERM when the panel must power down'
+complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l lease -d 'Give it a lease and paneld\'s modes, and make its modesets in the datasheet\'s order'
+complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l keep-running -d 'Do not send the command SIGTERM when it must give the screen back'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand suspend" -l bus -d 'The bus that paneld serves on' -r
@@ -163,7 +164,8 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l json -d 'Pr
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l format -r -f -a "dts\t'Device tree source for the panel-lvds or panel-dpi driver, with one mode'
 edid\t'A binary EDID with up to three modes'
-modeline\t'Lines for xorg.conf or xrandr'"
+modeline\t'Lines for xorg.conf or xrandr'
+kodi\t'Kodi\'s advancedsettings.xml, with the refresh rate for each rate of film'"
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -s o -l output -d 'Write this file instead of standard output' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l rate -d 'Write the modes for these rates, the preferred one first [default: the standard modes]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l board -d 'Keep this board\'s clocks, alignment, strapped pins and data mapping' -r -F
@@ -196,5 +198,5 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_s
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'
-complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "export" -d 'Write a panel as a device tree, an EDID or modelines'
+complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "export" -d 'Write a panel as a device tree, an EDID, modelines or Kodi\'s settings'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'

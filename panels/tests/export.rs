@@ -155,3 +155,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn kodis_settings_give_each_film_the_rate_that_match_would_choose() {
+    let cases = [
+        ("v320b1-l01", "47.952", "50"),
+        ("v236h2-l01", "71.928", "50"),
+        ("lc320wud", "119.88", "100"),
+    ];
+    for (id, film_hz, pal_hz) in cases {
+        let text =
+            String::from_utf8(written(&catalog::find(id).unwrap(), Format::Kodi).bytes).unwrap();
+        for (fps, hz) in [("23.976", film_hz), ("25", pal_hz)] {
+            assert!(text.contains(&format!("<fps>{fps}</fps><refresh>{hz}</refresh>")), "{text}");
+        }
+    }
+    let no_multiple = catalog::find("claa320wa01").unwrap();
+    assert_remarks(&written(&no_multiple, Format::Kodi).remarks, "3:2 cadence");
+    assert!(export(&no_multiple, None, &["pal".parse().unwrap()], Format::Kodi).is_err());
+}

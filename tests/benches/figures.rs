@@ -257,11 +257,33 @@ fn main() {
     println!("== the rig");
     let rig = Rig::new(Init::Bare, Analyser::start());
     with_daemon(&rig.desk, rig.light("v236h2-l01", &[]), 50);
-    for (name, benchmark) in
-        [("sequences", sequences as fn(&Rig)), ("loss", loss), ("lateness", lateness)]
-    {
+    for (name, benchmark) in [
+        ("sequences", sequences as fn(&Rig)),
+        ("loss", loss),
+        ("lateness", lateness),
+        ("flip", flip),
+    ] {
         if wants(name) {
             benchmark(&rig);
         }
     }
+}
+
+/// What the lease library adds to a page flip.
+fn flip(rig: &Rig) {
+    let daemon = rig.light("v320b1-l01", &[]);
+    let mut lessee = rig::Lessee::start(rig);
+    lessee.order("open open");
+    for kind in lessee.ask("time-flips 200").split(';') {
+        let (name, times) = kind.split_once(':').unwrap();
+        let times: Vec<f64> = times.split(':').map(|it| it.parse().unwrap()).collect();
+        let [fastest_us, raw_us, through_us, own_us] = times[..] else { panic!("{kind}") };
+        println!(
+            "flip, {name}: {raw_us:.0} µs raw, {through_us:.0} through the library; its own {own_us:.1} µs is {:.2}% of that, and {:.2}% of the fastest, {fastest_us:.0} µs",
+            100.0 * own_us / raw_us,
+            100.0 * own_us / fastest_us
+        );
+    }
+    lessee.end();
+    daemon.stop();
 }

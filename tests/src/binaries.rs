@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Once, OnceLock};
 
-use crate::shell::succeed;
+use crate::shell::{shell, succeed};
 
 /// Only the guest has these lines, so nothing here can touch the host's devices or services.
 pub fn is_inside_rig() -> bool {
@@ -97,5 +97,18 @@ pub fn installed_for_aarch64() -> &'static Path {
             format!("DESTDIR={}", installed.display()),
         ]);
         installed
+    })
+}
+
+/// A folder to lay over a guest's root: in `/opt/armv7` the debug builds of `panelctl`, its library
+/// and the test client for 32-bit ARM, and in `/lib` their C library.
+pub fn programs_for_armv7() -> &'static Path {
+    static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+    FOLDER.get_or_init(|| {
+        let script = r#"tests/arm --build; cd "$CARGO_TARGET_DIR"
+            install -D -t armv7-root/opt/armv7 $(printf 'arm/armv7-unknown-linux-gnueabihf/debug/%s ' panelctl libpaneld_lease.so drm-client)
+            install -D -t armv7-root/lib $(printf '/usr/arm-linux-gnueabihf/lib/%s ' ld-linux-armhf.so.3 libc.so.6 libm.so.6 libgcc_s.so.1)"#;
+        succeed(shell(script).env("CARGO_TARGET_DIR", target_dir()).current_dir(repository()));
+        target_dir().join("armv7-root")
     })
 }

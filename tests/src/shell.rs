@@ -1,7 +1,7 @@
 //! Running any program, in the foreground or in the background.
 
 use std::fs::{self, File};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, ChildStdin, Command, ExitStatus};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -51,6 +51,11 @@ impl Background {
 
     pub fn pid(&self) -> u32 {
         self.child.id()
+    }
+
+    /// For a command whose standard input is a pipe.
+    pub fn take_input(&mut self) -> ChildStdin {
+        self.child.stdin.take().unwrap()
     }
 
     pub fn log(&self) -> String {

@@ -121,6 +121,7 @@ fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
         }
         found => found?,
     };
+    log_remark(&found);
     set_own_mode(core, found);
     core.aim();
     // The driver has just taken this very mode.
@@ -138,11 +139,13 @@ fn search(
     let (bits_per_colour, pattern) = (board.bits_per_colour(options), core.wanted.pattern);
     let solve = |limits| driver.solve(&board, options, choose, limits);
     let mut ask = |mode| try_picture(core, (Scanout { mode, bits_per_colour }, pattern), devices);
-    let found = Search::new(&solve, &mut ask).run()?;
+    Search::new(&solve, &mut ask).run()
+}
+
+fn log_remark(found: &Found) {
     if let Some(remark) = remark_on(&found.limits) {
         log::info!("{}: {remark}", found.solution.mode);
     }
-    Ok(found)
 }
 
 fn try_picture(
@@ -291,7 +294,7 @@ fn switch_to(
         None => {
             driver.solve(&board, &options, choose, Default::default()).map_err(no_such_mode)?;
             display::claim_master(core, devices)?;
-            search(core, choose, &options, devices).map_err(no_such_mode)?
+            search(core, choose, &options, devices).inspect(log_remark).map_err(no_such_mode)?
         }
     };
     let stays = core.picture.is_aimed_at(&found.solution, &board, &options);

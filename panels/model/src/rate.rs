@@ -90,6 +90,26 @@ impl fmt::Display for Rate {
     }
 }
 
+/// A rate as a program knows it that has only DRM's whole hertz, and the slowing of NTSC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WholeHertz {
+    pub nominal_hz: u32,
+    /// By 1000/1001.
+    pub is_slowed: bool,
+}
+
+impl WholeHertz {
+    pub fn nearest_to(hz: f64) -> Self {
+        let plain = Self { nominal_hz: hz.round() as u32, is_slowed: false };
+        let slowed = Self { nominal_hz: (hz * 1.001).round() as u32, is_slowed: true };
+        if (slowed.hz() - hz).abs() < (plain.hz() - hz).abs() { slowed } else { plain }
+    }
+
+    pub fn hz(self) -> f64 {
+        f64::from(self.nominal_hz) / if self.is_slowed { 1.001 } else { 1.0 }
+    }
+}
+
 /// What a user asks for when choosing a mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

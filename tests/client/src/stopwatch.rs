@@ -13,8 +13,8 @@ use crate::screen::Screen;
 
 type Flip<'a> = Box<dyn Fn() -> io::Result<()> + 'a>;
 
-/// The median times in µs of a raw system call and of one through libc. They take turns.
-fn medians_us(count: usize, flip: &Flip, after: impl Fn(io::Result<()>)) -> [f64; 2] {
+/// In µs: the fastest raw system call, the median one, and the median through libc. They take turns.
+fn times_us(count: usize, flip: &Flip, after: impl Fn(io::Result<()>)) -> [f64; 3] {
     let mut times = [Vec::new(), Vec::new()];
     for turn in 0..2 * count {
         IS_RAW.store(turn % 2 == 0, Ordering::Relaxed);
@@ -23,13 +23,11 @@ fn medians_us(count: usize, flip: &Flip, after: impl Fn(io::Result<()>)) -> [f64
         times[turn % 2].push(start.elapsed().as_secs_f64() * 1e6);
         after(outcome);
     }
-    times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times[count / 2]
-    })
+    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+    [times[0][0], times[0][count / 2], times[1][count / 2]]
 }
 
-/// For each kind of flip: its name, the raw call's time, the time through libc, and the library's own.
+/// For each kind of flip: its name, those three times, and the library's own.
 ///
 /// The flips' spread hides a small difference. So the library's own time comes from the same call
 /// with an unknown object first, which it treats in the same way and the kernel refuses at once.
@@ -52,14 +50,14 @@ pub fn time_flips(screen: &Screen, count: usize) -> String {
         ("atomic, naming the mode", atomic(&with_mode, flags)),
     ];
     let time = |(name, [real, refused]): (&str, [Flip; 2])| {
-        let [raw_us, through_us] = medians_us(count, &real, |outcome| {
+        let [fastest_us, raw_us, through_us] = times_us(count, &real, |outcome| {
             outcome.unwrap();
             screen.await_event();
         });
         let is_unknown =
             |it: io::Result<()>| assert_eq!(it.unwrap_err().raw_os_error(), Some(libc::ENOENT));
-        let [without_us, with_us] = medians_us(count * 10, &refused, is_unknown);
-        format!("{name}:{raw_us}:{through_us}:{}", with_us - without_us)
+        let [_, without_us, with_us] = times_us(count * 10, &refused, is_unknown);
+        format!("{name}:{fastest_us}:{raw_us}:{through_us}:{}", with_us - without_us)
     };
     kinds.map(time).join(";")
 }

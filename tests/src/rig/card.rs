@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use drm::buffer::DrmFourcc;
-use drm::control::{Device as _, crtc};
+use drm::control::{Device as _, crtc, framebuffer};
 use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
@@ -78,10 +78,14 @@ impl Card {
         self.release_master_lock().unwrap();
     }
 
+    pub fn shown_framebuffer(&self) -> Option<framebuffer::Handle> {
+        self.get_crtc(self.crtc()).unwrap().framebuffer()
+    }
+
     /// The pixels that the primary plane scans out, as 0xRRGGBB, and the length of a row. `None`
     /// if it shows nothing, or has just moved on.
     pub fn frame(&self) -> Option<(Vec<u32>, usize)> {
-        let shown = self.get_framebuffer(self.get_crtc(self.crtc()).ok()?.framebuffer()?).ok()?;
+        let shown = self.get_framebuffer(self.shown_framebuffer()?).ok()?;
         let (row, height) = (shown.pitch() as usize / 4, shown.size().1 as usize);
         let place =
             drm_ffi::mode::dumbbuffer::map(self.as_fd(), shown.buffer()?.into(), 0, 0).ok()?;

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
-use super::analyser::Analyser;
+use super::analyser::{Analyser, now_ms};
 use super::card::Card;
 use crate::binaries::{self, is_inside_rig};
 use crate::board_files::board_text;
 use crate::expect::wait_until;
 use crate::programs::{Background, Desk, outcome};
-use crate::trace::PINS;
+use crate::trace::{HOST_HAS_STALLED, PINS};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Init {
@@ -48,8 +48,9 @@ pub fn run(init: Init, body: impl FnOnce(&Rig)) {
         || outcome(&mut boot(init, &["--exact", &name, "--nocapture", "--color=never"]));
     let (mut status, mut console) = boot_once();
     // No program can cause this, but the emulator very seldom does. The test has then judged nothing.
-    if console.contains("PANIC: double fault") && !console.contains("panicked at") {
-        println!("{console}\nthe guest's kernel died; booting once more");
+    let has_died = console.contains("PANIC: double fault") && !console.contains("panicked at");
+    if has_died || console.contains(HOST_HAS_STALLED) {
+        println!("{console}\nthe emulator has let the test down; booting once more");
         (status, console) = boot_once();
     }
     println!("{console}");
@@ -94,6 +95,32 @@ impl Rig {
     #[track_caller]
     pub fn wait_for_pin(&self, pin: &str, high: bool) {
         wait_until(&format!("{pin} is {high}"), || self.is_high(pin) == high);
+    }
+
+    /// The edges from the start of `action` until the panel has settled after it.
+    #[track_caller]
+    pub fn edges_of(&self, action: impl FnOnce()) -> String {
+        let start_ms = now_ms();
+        action();
+        wait_until("the panel has settled", || {
+            ["on", "dark", "off"].iter().any(|state| self.desk.status()["state"] == *state)
+        });
+        self.analyser.read().since(start_ms)
+    }
+
+    /// Waits until the frame that is scanned out has about these colours at these points.
+    #[track_caller]
+    pub fn wait_for_picture(&self, points: &[((usize, usize), u32)]) {
+        wait_until(&format!("the frame has {points:x?}"), || Card::open().shows(points));
+    }
+
+    #[track_caller]
+    pub fn wait_for_flips(&self) {
+        for _ in 0..3 {
+            let card = Card::open();
+            let shown = card.shown_framebuffer();
+            wait_until("another frame is shown", || card.shown_framebuffer() != shown);
+        }
     }
 
     /// The video's rate, from the kernel's own vblank times.

@@ -8,6 +8,6 @@ mod windows;
 
 pub use event::Event;
 pub use judge::Verdict;
-pub use record::Trace;
+pub use record::{HOST_HAS_STALLED, Trace};
 pub use signals::{Edge, OPEN_DRAIN, PINS};
 pub use windows::Windows;

@@ -4,6 +4,8 @@ use super::judge::{self, Verdict};
 use super::signals::{Edge, OPEN_DRAIN};
 use super::windows::Windows;
 
+pub const HOST_HAS_STALLED: &str = "a maximum was missed while the host stalled";
+
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     /// The lines and the video.
@@ -98,6 +100,15 @@ impl Trace {
     pub fn assert_legal(&self, panel: &str) {
         let late = self.assert_safe(&Windows::of(panel));
         assert!(late.is_empty(), "{late:#?} in {}", self.with_dimming().since(0.0));
+    }
+
+    /// The same with no excuse at all. If a stall of the host is to blame, the message says so, and
+    /// the rig boots the test once more.
+    #[track_caller]
+    pub fn assert_legal_without_excuse(&self, panel: &str) {
+        self.assert_legal(panel);
+        let late = Self { stalls: Vec::new(), ..self.clone() }.verdict(&Windows::of(panel)).late;
+        assert!(late.is_empty(), "{HOST_HAS_STALLED}: {late:#?}");
     }
 
     /// Every order and minimum. Returns the maximums missed without excuse.

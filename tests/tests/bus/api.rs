@@ -61,6 +61,11 @@ fn attribute<'a>(line: &'a str, key: &str) -> &'a str {
     line.split_once(&format!(" {key}=\"")).unwrap().1.split('"').next().unwrap()
 }
 
+/// A 1 for each number or text in a signature, and for the length of each array.
+fn values_for(signature: &str) -> String {
+    Vec::from_iter(signature.matches(char::is_alphabetic).map(|_| "1")).join(" ")
+}
+
 #[test]
 fn every_method_and_property_of_the_xml_is_served_with_its_types() {
     let desk = Desk::new();
@@ -82,7 +87,7 @@ fn every_method_and_property_of_the_xml_is_served_with_its_types() {
                 method.lines().filter(|line| line.contains(&format!("direction=\"{direction}\"")));
             arguments.map(|line| attribute(line, "type")).collect::<Vec<_>>()
         };
-        let values = types("in").into_iter().map(|_| "1").collect::<Vec<_>>().join(" ");
+        let values = types("in").into_iter().map(values_for).collect::<Vec<_>>().join(" ");
         let words = format!("{name} {} {values}", types("in").concat());
         // A method may refuse the value, but only after it has accepted the name and the types.
         match outcome(&mut busctl(&desk, "call", words.trim())) {

@@ -120,7 +120,15 @@ fn every_link_leads_to_a_file_and_a_heading() {
 fn crates_use_only_what_the_layout_table_allows() {
     let table = fs::read_to_string(binaries::repository().join("docs/architecture.md")).unwrap();
     let libraries = ["panels", "panels/model", "panels/formats", "panels/pictures"];
-    for folder in libraries.into_iter().chain(["dbus", "devices", "daemon", "cli", "tests"]) {
+    for folder in libraries.into_iter().chain([
+        "dbus",
+        "devices",
+        "daemon",
+        "cli",
+        "cli/preload",
+        "cli/relay",
+        "tests",
+    ]) {
         let row = table.lines().find(|line| line.starts_with(&format!("| `{folder}/`"))).unwrap();
         let allowed: Vec<&str> =
             row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();

@@ -11,7 +11,10 @@ mod on_the_rig {
     mod emulator;
     mod further_signals;
     mod installed;
+    mod kodi;
     mod lamps;
+    mod lease_library;
+    mod players;
     mod service;
     mod sharing;
     mod upgrade;

@@ -8,6 +8,7 @@ mod on_the_rig {
     mod console;
     mod device_tree;
     mod drivers;
+    mod lease;
     mod lines;
     mod overlay;
     mod shipped;

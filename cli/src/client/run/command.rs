@@ -57,7 +57,6 @@ fn run_on_lease(
 ) -> Result<ExitCode> {
     let server = Server::start(relay, keep_running)?;
     child.command.env("LD_PRELOAD", library::preload_list(library)).envs([server.variable()]);
-    let status = child.run(|| server.relay.daemon.stop_holding())?;
-    server.finish();
-    Ok(status)
+    let status = child.run(|| server.relay.daemon.note_command_ending())?;
+    Ok(server.finish(status))
 }

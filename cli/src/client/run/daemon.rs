@@ -21,7 +21,9 @@ pub struct News {
     /// paneld's word for why the lease is over.
     pub ended_because: Option<String>,
     /// The command has been told to end, which a call that is held would keep it from.
-    pub must_not_hold: bool,
+    pub is_command_ending: bool,
+    /// A call that waited for the video has had to fail, or the lease is over.
+    pub is_command_cut_off: bool,
 }
 
 #[derive(Default)]
@@ -89,8 +91,14 @@ impl Daemon {
         drop(self.bulletin.bell.wait_while(news, |news| news.count == seen.count));
     }
 
-    pub fn stop_holding(&self) {
-        self.bulletin.post(|news| news.must_not_hold = true);
+    pub fn note_command_ending(&self) {
+        self.bulletin.post(|news| news.is_command_ending = true);
+    }
+
+    pub fn note_command_cut_off(&self) {
+        if !self.news().is_command_cut_off {
+            self.bulletin.post(|news| news.is_command_cut_off = true);
+        }
     }
 
     /// What paneld has said of an earlier lease is not about the one that it has just granted.

@@ -33,7 +33,7 @@ impl Lease {
         let fd = loop {
             let news = daemon.news();
             match zbus::block_on(daemon.panel.acquire_lease()) {
-                Err(Error::NotNow(reason)) if !news.must_not_hold => {
+                Err(Error::NotNow(reason)) if !news.is_command_ending => {
                     if !std::mem::replace(&mut has_told, true) {
                         eprintln!("panelctl: waiting for the panel: {}", printable(&reason));
                     }

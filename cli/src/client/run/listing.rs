@@ -5,6 +5,7 @@ use drm_ffi::{DRM_MODE_TYPE_DRIVER, DRM_MODE_TYPE_PREFERRED, drm_mode_modeinfo};
 use paneld_dbus::ModeInfo;
 use paneld_devices::drm_mode::{from_drm, from_timing, to_drm};
 use paneld_panels::Mode;
+use paneld_panels::rate::WholeHertz;
 use paneld_relay::DrmMode;
 
 pub fn to_mode(mode: DrmMode) -> Mode {
@@ -15,14 +16,12 @@ pub fn to_mode(mode: DrmMode) -> Mode {
 /// is no multiple of 5 kHz. So the clock that is shown is moved to suit, by at most 2 kHz.
 /// Returns the mode with that clock, and the whole hertz.
 fn as_shown(real: Mode) -> (Mode, u32) {
-    let hz = real.refresh_hz();
-    let (whole, slowed) = (hz.round(), (hz * 1.001).round());
-    let is_slowed = (hz - slowed / 1.001).abs() < (hz - whole).abs();
+    let WholeHertz { nominal_hz, is_slowed } = WholeHertz::nearest_to(real.refresh_hz());
     let clock_khz = match is_slowed {
         true => real.clock_khz + u32::from(real.clock_khz.is_multiple_of(5)),
         false => (real.clock_khz + 2) / 5 * 5,
     };
-    (Mode { clock_khz, ..real }, if is_slowed { slowed } else { whole } as u32)
+    (Mode { clock_khz, ..real }, nominal_hz)
 }
 
 /// Whether the program means `real` when it names `asked`.

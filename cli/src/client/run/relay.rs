@@ -41,6 +41,15 @@ impl Relay {
         self.is_library_used.load(Ordering::Relaxed)
     }
 
+    /// The process that has the lease open.
+    pub fn owner(&self) -> Option<u32> {
+        lock(&self.lease).owner.filter(|owner| processes::has_open(*owner, self.card_device))
+    }
+
+    pub fn has_video(&self) -> bool {
+        lock(&self.lease).card.video().is_some()
+    }
+
     pub fn answer(&self, request: Request, pid: u32) -> (Reply, Option<OwnedFd>) {
         // Programs try modes to learn what works, and a refusal is then no news.
         let is_probe = matches!(request, Request::Signal(_, Intent::Test | Intent::Repeat));
@@ -108,11 +117,12 @@ impl Relay {
                 return Ok(Reply::Running { was_off });
             }
             was_off = true;
-            if news.must_not_hold {
+            let confirmed = self.daemon.confirm_lease();
+            if confirmed.is_err() || news.is_command_ending {
+                self.daemon.note_command_cut_off();
                 self.take_a_frame();
-                return Ok(Reply::Refused(Errno::EACCES as i32));
+                return Ok(confirmed.map(|()| Reply::Refused(Errno::EACCES as i32))?);
             }
-            self.daemon.confirm_lease().inspect_err(|_| self.take_a_frame())?;
             self.daemon.wait_for_news_after(&news);
         }
     }
@@ -147,6 +157,7 @@ impl Relay {
                 && let _renewed = lock(&self.lease)
                 && self.daemon.confirm_lease().is_err()
             {
+                self.daemon.note_command_cut_off();
                 return reason;
             }
             self.daemon.wait_for_news_after(&news);

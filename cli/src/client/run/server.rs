@@ -4,12 +4,15 @@ use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::net::UnixListener;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use nix::sys::signal::{Signal, kill};
 use nix::sys::socket::{self, AddressFamily, Backlog, SockFlag, SockType, UnixAddr, sockopt};
-use nix::unistd::geteuid;
+use nix::unistd::{Pid, geteuid};
 use paneld_panels::text::printable;
 
 use super::child::ask_to_end;
@@ -18,12 +21,15 @@ use super::relay::Relay;
 
 const FIRST_LOOK: Duration = Duration::from_secs(1);
 const SLOWEST_LOOK: Duration = Duration::from_secs(60);
-/// After a failure to accept, as for want of fds.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(10);
+const LONGEST_WAIT_FOR_PROGRAM: Duration = Duration::from_secs(20);
+/// How long a program that is told to end may go on without its screen.
+const PATIENCE_WITHOUT_SCREEN: Duration = Duration::from_secs(5);
+const PAUSE: Duration = Duration::from_millis(20);
 
 pub struct Server {
     pub relay: Arc<Relay>,
     socket_name: String,
+    has_killed: Arc<AtomicBool>,
 }
 
 impl Server {
@@ -35,7 +41,8 @@ impl Server {
             loop {
                 match listener.accept() {
                     Ok((connection, _)) => serve(relay, connection.into()),
-                    Err(_) => std::thread::sleep(ACCEPT_PAUSE),
+                    // It may have run out of fds.
+                    Err(_) => std::thread::sleep(PAUSE),
                 }
             }
         })?;
@@ -46,7 +53,10 @@ impl Server {
             }
         })?;
         spawn(&relay, look_for_passers_by)?;
-        Ok(Self { relay, socket_name })
+        let has_killed = Arc::new(AtomicBool::new(false));
+        let killed = has_killed.clone();
+        spawn(&relay, move |relay| kill_if_stuck(relay, &killed))?;
+        Ok(Self { relay, socket_name, has_killed })
     }
 
     /// What tells the library where we are.
@@ -55,13 +65,25 @@ impl Server {
         (OsStr::from_bytes(paneld_relay::VARIABLE.to_bytes()), value.into())
     }
 
-    /// The command has ended.
-    pub fn finish(&self) {
-        if !self.relay.is_library_used() {
+    /// The command has ended with `status`. Returns our own.
+    pub fn finish(&self, status: ExitCode) -> ExitCode {
+        // A start script such as Kodi's passes SIGTERM on and ends at once, ahead of its program.
+        let began = Instant::now();
+        while self.relay.daemon.news().is_command_ending
+            && self.relay.owner().is_some()
+            && began.elapsed() < LONGEST_WAIT_FOR_PROGRAM
+        {
+            std::thread::sleep(PAUSE);
+        }
+        let could_not_start = [126, 127].map(ExitCode::from).contains(&status);
+        if !self.relay.is_library_used() && !could_not_start {
             warn_of_passing_by();
         }
         // If this fails, our leaving the bus gives the screen back all the same.
         let _ = zbus::block_on(self.relay.daemon.panel.release_screen());
+        // It has only been told to end, so that is what a service manager should see.
+        let as_if_by_sigterm = ExitCode::from(128 + Signal::SIGTERM as u8);
+        if self.has_killed.load(Ordering::Relaxed) { as_if_by_sigterm } else { status }
     }
 }
 
@@ -98,6 +120,22 @@ fn serve(relay: &Arc<Relay>, connection: OwnedFd) {
             let _ = paneld_relay::send(connection.as_fd(), &reply, fd.as_ref().map(AsFd::as_fd));
         }
     });
+}
+
+/// mpv tries a failed page flip again for ever, even on its way out.
+fn kill_if_stuck(relay: &Relay, has_killed: &AtomicBool) {
+    let mut news = relay.daemon.news();
+    while !(news.is_command_ending && news.is_command_cut_off) {
+        relay.daemon.wait_for_news_after(&news);
+        news = relay.daemon.news();
+    }
+    std::thread::sleep(PATIENCE_WITHOUT_SCREEN);
+    if let Some(owner) = relay.owner().filter(|_| !relay.has_video()) {
+        eprintln!("panelctl: the command has not ended without its screen; killing it");
+        has_killed.store(true, Ordering::Relaxed);
+        // It may just have ended.
+        let _ = kill(Pid::from_raw(owner.cast_signed()), Signal::SIGKILL);
+    }
 }
 
 /// A program that has just opened the card may not have made a call yet, so it takes two sightings.

@@ -1,7 +1,8 @@
-//! Writes a panel as a device tree, an EDID or modelines.
+//! Writes a panel as a device tree, an EDID, modelines or Kodi's settings.
 
 mod dts;
 mod edid;
+mod kodi;
 mod modeline;
 mod subject;
 
@@ -19,6 +20,8 @@ pub enum Format {
     /// One binary block of EDID 1.4.
     Edid,
     Modeline,
+    /// Kodi's `advancedsettings.xml`, with the refresh rate for each rate of film.
+    Kodi,
 }
 
 /// Writes the modes for `rates`, or the standard modes if there are none. A `board`, read with
@@ -61,5 +64,9 @@ pub fn export_within(
         Format::Dts => dts::write(&subject),
         Format::Edid => edid::write(&subject),
         Format::Modeline => Ok(modeline::write(&subject)),
+        Format::Kodi if rates.is_empty() => kodi::write(&subject),
+        Format::Kodi => Err(Diagnostic::plain(
+            "Kodi's settings hold the best rate for each rate of film, so no rate can be given",
+        )),
     }
 }
