@@ -17,12 +17,12 @@ const BLUE: u32 = 0x2040c0;
 /// The films, and each picture that we can choose, are orange on the left and blue on the right.
 pub const HALVES: [((usize, usize), u32); 2] = [((340, 384), ORANGE), ((1020, 384), BLUE)];
 
-/// Half an hour at `fps`. It is made on the host, where that is quick.
+/// Five minutes at `fps`. It is made on the host, where that is quick.
 pub fn film(fps: &str) -> PathBuf {
     let path = binaries::target_dir().join(format!("halves-{}.mkv", fps.replace('/', "-")));
     if !rig::is_inside() {
         let source = format!(
-            "av://lavfi:color=c=0x{ORANGE:x}:size=64x36:rate={fps}:duration=1800,drawbox=x=32:c=0x{BLUE:x}:t=fill"
+            "av://lavfi:color=c=0x{ORANGE:x}:size=64x36:rate={fps}:duration=300,drawbox=x=32:c=0x{BLUE:x}:t=fill"
         );
         sh(&format!("mpv --no-config --really-quiet '{source}' --ovc=mpeg4 -o {}", path.display()));
     }
