@@ -173,11 +173,12 @@ fn qt(rig: &Rig) {
 
 fn sdl(rig: &Rig) {
     let words = "/usr/libexec/installed-tests/SDL2/testdraw2 --video kmsdrm --fullscreen-desktop 1";
-    let grey_corner = [((1365, 767), 0xa0a0a0)];
+    // Its four lines cross the middle and end in the corners, so this point is clear of them.
+    let background = [((340, 50), 0xa0a0a0)];
     show_then_stop_then_kill(
         rig,
         [&mut on_lease(rig, words), &mut on_lease(rig, words)],
-        &grey_corner,
+        &background,
     );
 }
 
