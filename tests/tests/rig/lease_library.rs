@@ -166,11 +166,14 @@ fn a_program_that_passes_it_by_is_told_apart(rig: &Rig) {
     for how in ["raw-open", "raw-calls"] {
         let mut lessee = Lessee::start(rig);
         lessee.order(&format!("open {how}"));
-        lessee.panelctl.wait_for_log("has made no call to the card through the lease library");
+        let warning = "has made no call to the card through the lease library";
+        if how == "raw-open" {
+            lessee.panelctl.wait_for_log(warning);
+        }
         rig.desk.ctl("power off");
         assert_eq!(lessee.ask("setcrtc 60 0"), "errno 13");
         rig.desk.ctl("power on");
-        lessee.end();
+        assert_has(&lessee.end(), warning);
     }
 }
 

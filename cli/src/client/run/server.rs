@@ -138,7 +138,8 @@ fn kill_if_stuck(relay: &Relay, has_killed: &AtomicBool) {
     }
 }
 
-/// A program that has just opened the card may not have made a call yet, so it takes two sightings.
+/// Finds a program that has the card without the lease. One that has the lease may load its GPU
+/// driver for a long time before its first call, so it is judged only when it ends.
 fn look_for_passers_by(relay: &Arc<Relay>) {
     let (mut pause, mut was_open) = (FIRST_LOOK, false);
     loop {
@@ -146,7 +147,8 @@ fn look_for_passers_by(relay: &Arc<Relay>) {
         if relay.is_library_used() {
             return;
         }
-        let is_open = processes::any_descendant_has_open(relay.card_device);
+        let is_open =
+            relay.owner().is_none() && processes::any_descendant_has_open(relay.card_device);
         if is_open && was_open {
             return warn_of_passing_by();
         }
