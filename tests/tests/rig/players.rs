@@ -198,8 +198,10 @@ fn stock_programs_show_a_picture_and_are_stopped_and_killed_inside_every_window(
             program(rig);
             wait_until("the screen is free", || rig.desk.status()["screen"] == "daemon");
         }
-        assert_eq!(rig.desk.status()["warnings"], serde_json::json!({}));
+        let warnings = rig.desk.status()["warnings"].take();
         daemon.stop();
         rig.analyser.read().assert_legal_without_excuse(PANEL);
+        // The trace comes first, since only it can tell a stall of the host from a fault of ours.
+        assert_eq!(warnings, serde_json::json!({}));
     });
 }
