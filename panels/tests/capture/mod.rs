@@ -3,6 +3,7 @@
 mod formats;
 pub mod graphs;
 mod pulses;
+mod scopes;
 mod signals;
 mod windows;
 

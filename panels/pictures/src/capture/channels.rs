@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::header::Channel;
+use super::read::Channel;
 use super::subject::Subject;
 use paneld_model::check::Signal;
 use paneld_model::text::{quoted, same_name, suggest};

@@ -5,25 +5,20 @@
 
 mod channels;
 mod coverage;
-mod csv;
-mod csv_time;
-mod header;
 mod judge;
-mod lines;
 mod order;
 mod pwm;
 mod pwm_level;
+mod read;
 mod reading;
 mod report;
-mod sample_rate;
 mod sampler;
 mod subject;
-mod vcd;
 mod verifier;
 mod video;
 
 pub use channels::Mapping;
+pub use read::SampleRate;
 pub use report::{Entry, Report, Untested};
-pub use sample_rate::SampleRate;
 pub use verifier::Verifier;
 pub use video::Video;

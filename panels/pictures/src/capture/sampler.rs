@@ -1,11 +1,10 @@
 //! Turns a reader's times and values into the panel's signals.
 
 use super::channels::{Binding, Role};
-use super::header::{Header, Value};
 use super::judge::{Event, Judge};
-use super::lines::Lines;
 use super::order::supplies_of;
 use super::pwm::PwmDecoder;
+use super::read::{Header, Sink, Value};
 use super::reading::Reading;
 use super::report::{Entry, Report};
 use super::subject::Subject;
@@ -67,53 +66,6 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    pub fn wants(&self, wire: usize) -> bool {
-        self.inputs.iter().any(|input| input.binding.wire == wire)
-    }
-
-    /// The values that follow are those at `at_ns`, in the capture's own time.
-    pub fn time(&mut self, at_ns: i128) -> Result<(), String> {
-        let origin_ns = *self.origin_ns.get_or_insert_with(|| {
-            self.judge.origin_ms = at_ns as f64 / 1e6;
-            at_ns
-        });
-        let since_ns = at_ns.saturating_sub(origin_ns);
-        if since_ns < self.now_ns.into() {
-            return Err("time runs backwards here".to_owned());
-        }
-        let since_ns = u64::try_from(since_ns).ok().filter(|ns| *ns < LONGEST_CAPTURE_NS);
-        let since_ns = since_ns.ok_or("this time is over a century after the first")?;
-        if since_ns > self.now_ns {
-            self.settle()?;
-            self.now_ns = since_ns;
-            self.pwm.advance(since_ns, &mut self.judge);
-            self.video.advance(since_ns, &mut self.judge);
-            if !self.video.is_undecided() {
-                self.judge.release(since_ns);
-            }
-        }
-        Ok(())
-    }
-
-    pub fn value(&mut self, wire: usize, value: Value) -> Result<(), String> {
-        for input in self.inputs.iter_mut().filter(|input| input.binding.wire == wire) {
-            let Some(number) = input.read(value, self.panel)? else { continue };
-            if input.latest.is_none() {
-                let (at_ns, high) = (self.now_ns, number == 1.0);
-                input.settled = Some(number);
-                match input.binding.role {
-                    Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
-                    Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
-                    Role::Pwm => self.pwm.start(at_ns, high, &mut self.judge),
-                    Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
-                }
-            }
-            input.latest = Some(number);
-            self.unsettled |= input.latest != input.settled;
-        }
-        Ok(())
-    }
-
     /// Passes on what has changed at the present time. Of several values the last counts.
     fn settle(&mut self) -> Result<(), String> {
         if !std::mem::take(&mut self.unsettled) {
@@ -170,6 +122,54 @@ impl<'a> Sampler<'a> {
     }
 }
 
+impl Sink for Sampler<'_> {
+    fn wants(&self, wire: usize) -> bool {
+        self.inputs.iter().any(|input| input.binding.wire == wire)
+    }
+
+    fn time(&mut self, at_ns: i128) -> Result<(), String> {
+        let origin_ns = *self.origin_ns.get_or_insert_with(|| {
+            self.judge.origin_ms = at_ns as f64 / 1e6;
+            at_ns
+        });
+        let since_ns = at_ns.saturating_sub(origin_ns);
+        if since_ns < self.now_ns.into() {
+            return Err("time runs backwards here".to_owned());
+        }
+        let since_ns = u64::try_from(since_ns).ok().filter(|ns| *ns < LONGEST_CAPTURE_NS);
+        let since_ns = since_ns.ok_or("this time is over a century after the first")?;
+        if since_ns > self.now_ns {
+            self.settle()?;
+            self.now_ns = since_ns;
+            self.pwm.advance(since_ns, &mut self.judge);
+            self.video.advance(since_ns, &mut self.judge);
+            if !self.video.is_undecided() {
+                self.judge.release(since_ns);
+            }
+        }
+        Ok(())
+    }
+
+    fn value(&mut self, wire: usize, value: Value) -> Result<(), String> {
+        for input in self.inputs.iter_mut().filter(|input| input.binding.wire == wire) {
+            let Some(number) = input.read(value, self.panel)? else { continue };
+            if input.latest.is_none() {
+                let (at_ns, high) = (self.now_ns, number == 1.0);
+                input.settled = Some(number);
+                match input.binding.role {
+                    Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
+                    Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
+                    Role::Pwm => self.pwm.start(at_ns, high, &mut self.judge),
+                    Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
+                }
+            }
+            input.latest = Some(number);
+            self.unsettled |= input.latest != input.settled;
+        }
+        Ok(())
+    }
+}
+
 impl Input {
     /// `None` while a simulator has not yet given it a value.
     fn read(&self, value: Value, panel: &Panel) -> Result<Option<f64>, String> {
@@ -191,9 +191,4 @@ impl Input {
         };
         Ok(Some(if *inverted { most - number } else { number }))
     }
-}
-
-/// A reader that has passed the header.
-pub(super) trait Body {
-    fn read(self: Box<Self>, lines: &mut Lines, sampler: &mut Sampler) -> Result<(), String>;
 }

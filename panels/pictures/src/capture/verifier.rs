@@ -3,14 +3,11 @@
 use std::io::Read;
 
 use super::channels::{self, Mapping};
-use super::header::Header;
-use super::lines::{Lines, parsed};
+use super::read::{SampleRate, read};
 use super::report::{Entry, Report};
-use super::sample_rate::{META_RATE, SampleRate};
-use super::sampler::{Body, Sampler};
+use super::sampler::Sampler;
 use super::subject::Subject;
 use super::video::Video;
-use super::{csv, vcd};
 use paneld_model::{Board, Diagnostic, Panel};
 
 /// What a capture is held against, and how it is to be read.
@@ -46,34 +43,10 @@ impl<'a> Verifier<'a> {
         mut capture: impl Read,
         mut each: impl FnMut(&Entry),
     ) -> Result<Report, Diagnostic> {
-        let mut lines = Lines::new(&mut capture);
-        self.read(&mut lines, &mut each).map_err(|cause| {
-            let line = lines.number().map(|line| format!(":{line}")).unwrap_or_default();
-            Diagnostic::plain(format!("{name}{line}: {cause}"))
-        })
-    }
-
-    fn read(&self, lines: &mut Lines, each: &mut dyn FnMut(&Entry)) -> Result<Report, String> {
-        let (header, body) = self.read_header(lines)?;
-        let bound = channels::bind(self.subject, &self.map, &header.channels)
-            .inspect_err(|_| lines.blame_none())?;
-        let mut sampler = Sampler::new(self.subject, self.video, header, bound, each);
-        body.read(lines, &mut sampler)?;
-        sampler.finish()
-    }
-
-    /// Tells the format from the content.
-    fn read_header(&self, lines: &mut Lines) -> Result<(Header, Box<dyn Body>), String> {
-        let mut rate = self.sample_rate;
-        loop {
-            let line = lines.next()?.ok_or("it is empty")?.trim_ascii();
-            if let Some(stated) = line.strip_prefix(META_RATE.as_bytes()) {
-                rate = parsed(stated).or(rate);
-                continue;
-            }
-            let read = if line.starts_with(b"$") { vcd::read_header } else { csv::read_header };
-            lines.put_back();
-            return read(lines, rate);
-        }
+        let sampler = read(name, &mut capture, self.sample_rate, |header| {
+            let bound = channels::bind(self.subject, &self.map, &header.channels)?;
+            Ok(Sampler::new(self.subject, self.video, header, bound, &mut each))
+        })?;
+        sampler.finish().map_err(|cause| Diagnostic::plain(format!("{name}: {cause}")))
     }
 }

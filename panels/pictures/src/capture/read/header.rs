@@ -4,7 +4,7 @@ use super::sample_rate::SampleRate;
 
 /// What a reader learns before the first sample.
 #[derive(Default)]
-pub(super) struct Header {
+pub struct Header {
     pub channels: Vec<Channel>,
     pub rate: Option<SampleRate>,
     /// The step of the file's times. Samples may lie further apart.
@@ -13,16 +13,19 @@ pub(super) struct Header {
     pub notes: Vec<String>,
 }
 
-pub(super) struct Channel {
+pub struct Channel {
     pub name: String,
     /// The name with its VCD scopes.
     pub path: String,
     /// The number under which the reader reports it. Channels of a VCD can share one.
     pub wire: usize,
+    /// The file says that it holds volts. Others may too, if they have values beside 0 and 1.
+    #[expect(dead_code)]
+    pub is_analogue: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Value {
+pub enum Value {
     Number(f64),
     Floating,
     Unknown,

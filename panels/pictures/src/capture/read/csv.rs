@@ -4,7 +4,7 @@ use super::csv_time::{Clock, Unit};
 use super::header::{Channel, Header, Value};
 use super::lines::{Lines, parsed, quoted_bytes};
 use super::sample_rate::{META_RATE, SampleRate};
-use super::sampler::{Body, Sampler};
+use super::sink::{Body, Sink};
 
 /// The comma is last, since beside any other it is a decimal sign.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
@@ -102,7 +102,7 @@ impl Preamble {
         let channels = others.enumerate().map(|(index, (wire, label))| {
             let listed = listed.next().unwrap_or_else(|| format!("D{index}"));
             let name = if is_nameless(&label) { listed } else { label };
-            Channel { path: name.clone(), name, wire }
+            Channel { path: name.clone(), name, wire, is_analogue: false }
         });
         let mut header =
             Header { channels: channels.collect(), rate: self.rate, ..Header::default() };
@@ -145,7 +145,7 @@ struct Rows {
 }
 
 impl Body for Rows {
-    fn read(mut self: Box<Self>, lines: &mut Lines, sampler: &mut Sampler) -> Result<(), String> {
+    fn read(mut self: Box<Self>, lines: &mut Lines, sink: &mut dyn Sink) -> Result<(), String> {
         let mut before = Vec::new();
         while let Some(line) = lines.next()? {
             if is_remark(line) {
@@ -153,9 +153,9 @@ impl Body for Rows {
             }
             let time = self.time_column.map(|at| cells(line, self.delimiter).nth(at));
             let repeats = line == before;
-            sampler.time(self.clock.next_ns(time.flatten().unwrap_or_default(), repeats)?)?;
+            sink.time(self.clock.next_ns(time.flatten().unwrap_or_default(), repeats)?)?;
             if !repeats {
-                self.values(line, sampler)?;
+                self.values(line, sink)?;
                 line.clone_into(&mut before);
             }
         }
@@ -171,19 +171,19 @@ impl Rows {
         }
     }
 
-    fn values(&self, line: &[u8], sampler: &mut Sampler) -> Result<(), String> {
+    fn values(&self, line: &[u8], sink: &mut dyn Sink) -> Result<(), String> {
         let mut count = 0;
         for (wire, cell) in cells(line, self.delimiter).enumerate() {
             count += usize::from(wire < self.columns || !cell.is_empty());
             let number = match cell {
                 b"0" => 0.0,
                 b"1" => 1.0,
-                _ if !sampler.wants(wire) => continue,
+                _ if !sink.wants(wire) => continue,
                 _ => self.number(cell).ok_or_else(|| {
                     format!("{} in column {} is not a number", quoted_bytes(cell), wire + 1)
                 })?,
             };
-            sampler.value(wire, Value::Number(number))?;
+            sink.value(wire, Value::Number(number))?;
         }
         if count != self.columns {
             return Err(format!("the row has {count} cells, not {}", self.columns));

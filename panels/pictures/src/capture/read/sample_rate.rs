@@ -3,7 +3,7 @@
 use paneld_model::text::quoted;
 
 /// sigrok-cli writes this line into whatever it converts from another file.
-pub(super) const META_RATE: &str = "META samplerate:";
+pub const META_RATE: &str = "META samplerate:";
 
 /// Samples in a second, parsed from the likes of `24 MHz`, `200k` and `1000`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub struct SampleRate {
 }
 
 impl SampleRate {
-    pub(super) fn period_ns(self) -> u64 {
+    pub(crate) fn period_ns(self) -> u64 {
         1_000_000_000u64.div_ceil(self.hz)
     }
 }

@@ -1,0 +1,19 @@
+//! The two ends between which a capture's samples flow.
+
+use super::header::Value;
+use super::lines::Lines;
+
+/// Takes the samples of a capture, in the order of time.
+pub trait Sink {
+    /// A reader need not parse the values of a channel that is not wanted.
+    fn wants(&self, wire: usize) -> bool;
+    /// The values that follow are those at `at_ns`, in the capture's own time.
+    fn time(&mut self, at_ns: i128) -> Result<(), String>;
+    /// A channel that is given no value at some time still has its last one.
+    fn value(&mut self, wire: usize, value: Value) -> Result<(), String>;
+}
+
+/// A reader of text that has passed the header.
+pub(super) trait Body {
+    fn read(self: Box<Self>, lines: &mut Lines, sink: &mut dyn Sink) -> Result<(), String>;
+}

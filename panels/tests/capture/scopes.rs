@@ -1,0 +1,1 @@
+//! The files of oscilloscopes, and sigrok's sessions.
