@@ -168,6 +168,10 @@ impl Sink for Sampler<'_> {
         }
         Ok(())
     }
+
+    fn note(&mut self, text: String) {
+        self.notes.push(text);
+    }
 }
 
 impl Input {

@@ -11,6 +11,9 @@ pub trait Sink {
     fn time(&mut self, at_ns: i128) -> Result<(), String>;
     /// A channel that is given no value at some time still has its last one.
     fn value(&mut self, wire: usize, value: Value) -> Result<(), String>;
+    /// Adds to the report what the reader has found out after the header.
+    #[expect(dead_code)]
+    fn note(&mut self, text: String);
 }
 
 /// A reader of text that has passed the header.
