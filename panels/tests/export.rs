@@ -27,7 +27,7 @@ fn edited(id: &str, old: &str, new: &str) -> Panel {
 
 fn panel_of(mode: &Mode) -> Panel {
     let ([hf, hs, hb], [vf, vs, vb]) = (mode.horizontal_porches(), mode.vertical_porches());
-    panel(&read(format!(
+    let line = format!(
         "clock-frequency = <{}000>; hsync-active = <{}>; vsync-active = <{}>;
          hactive = <{}>; hfront-porch = <{hf}>; hsync-len = <{hs}>; hback-porch = <{hb}>;
          vactive = <{}>; vfront-porch = <{vf}>; vsync-len = <{vs}>; vback-porch = <{vb}>;",
@@ -36,7 +36,8 @@ fn panel_of(mode: &Mode) -> Panel {
         u8::from(mode.vsync_positive),
         mode.hdisplay,
         mode.vdisplay
-    )))
+    );
+    panel(&read_with(line, |options| options.ports = Some(1)))
 }
 
 #[test]

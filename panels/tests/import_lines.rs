@@ -155,11 +155,19 @@ proptest! {
         let (h, v) = (u8::from(wanted.hsync_positive), u8::from(wanted.vsync_positive));
         let Mode { hdisplay, vdisplay, clock_khz, .. } = wanted;
         prop_assume!((1.0..1000.0).contains(&wanted.refresh_hz()));
-        let imported = read(format!(
+        let line = format!(
             "dpi_timings={hdisplay} {h} {hf} {hs} {hb} {vdisplay} {v} {vf} {vs} {vb} 0 0 0 60 0 {clock_khz}000 3"
-        ));
-        prop_assert_eq!(modes(&imported), [wanted]);
-        prop_assert_eq!(typical(&panel(&imported)), wanted);
+        );
+        prop_assert_eq!(modes(&read(&line)), [wanted]);
+        prop_assert_eq!(typical(&panel(&read_with(&line, |options| options.ports = Some(1)))), wanted);
+
+        // Among several ports, no position moves by as much as a clock of the port.
+        let shared = panel(&read(&line));
+        let (found, ports) = (typical(&shared), shared.screen.ports as u16);
+        prop_assert!(found.htotal.abs_diff(wanted.htotal) <= ports / 2);
+        for (found, wanted) in found.horizontal_porches().into_iter().zip([hf, hs, hb]) {
+            prop_assert!(found.abs_diff(wanted) < shared.screen.ports);
+        }
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Picks the preferred timing and those that can share its panel file, and says what was left.
 
-use super::offer::{Facts, Flaw, Found, Offer, Timing};
+use super::offer::{Facts, Flaw, Found, Link, Offer, Ranges, Timing};
 use super::{Options, SourceMode};
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Mode};
@@ -23,10 +23,15 @@ pub(super) struct Band {
     pub origin: String,
     pub timing: Timing,
     pub mode: Mode,
+    pub ranges: Ranges,
 }
 
 pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choice, Diagnostic> {
-    let Found { format, offers, mut remarks } = found;
+    let Found { format, mut offers, mut remarks } = found;
+    // An output that may be LVDS wins over all others, even where the source leaves it off.
+    offers.sort_by_key(|Offer { facts, .. }| {
+        (facts.link.rank() > Link::Unknown.rank(), facts.is_disabled, facts.link.rank())
+    });
     let first = match &options.timing {
         Some(wanted) => named(name, &offers, wanted)?,
         None => {
@@ -75,7 +80,12 @@ impl Choice {
             && self.bands.first().is_none_or(|band| size(&band.mode) == size(&mode))
             && self.bands.len() < MAX_BANDS;
         if in_panel_file {
-            self.bands.push(Band { origin: offer.origin.clone(), timing, mode });
+            self.bands.push(Band {
+                origin: offer.origin.clone(),
+                timing,
+                mode,
+                ranges: offer.facts.ranges,
+            });
             for remark in &offer.remarks {
                 if !self.remarks.contains(remark) {
                     self.remarks.push(remark.clone());
@@ -98,9 +108,18 @@ fn named(name: &str, offers: &[Offer], wanted: &str) -> Result<usize, Diagnostic
         }
     };
     let all = || offers.iter().enumerate();
-    let fitting: Vec<_> = all().filter(|(index, offer)| fits(*index, offer)).collect();
+    let mut fitting: Vec<_> = all().filter(|(index, offer)| fits(*index, offer)).collect();
+    // `lvds_1` means that panel, and not `lvds_10` too.
+    let is_named = |(_, offer): &(usize, &Offer)| has_name(&offer.origin.to_lowercase(), &lower);
+    let is_a_name = fitting.iter().any(is_named);
+    fitting.retain(|offer| !is_a_name || is_named(offer));
     let (how_many, listed) = match fitting.as_slice() {
         [(index, _)] => return Ok(*index),
+        [(index, first), rest @ ..]
+            if is_a_name && rest.iter().all(|(_, it)| it.facts.panel == first.facts.panel) =>
+        {
+            return Ok(*index);
+        }
         [] => ("no timing", all().collect()),
         _ => ("more than one timing", fitting),
     };
@@ -112,6 +131,15 @@ fn named(name: &str, offers: &[Offer], wanted: &str) -> Result<usize, Diagnostic
         quoted(wanted),
         shortened(listed.iter().map(describe).collect()).join(", ")
     )))
+}
+
+/// Whether `name` stands in `origin` as a whole, and not as a piece of a longer name.
+fn has_name(origin: &str, name: &str) -> bool {
+    let is_of_a_name = |letter: char| letter.is_alphanumeric() || "_-.".contains(letter);
+    origin.match_indices(name).any(|(start, _)| {
+        !origin[..start].ends_with(is_of_a_name)
+            && !origin[start + name.len()..].starts_with(is_of_a_name)
+    })
 }
 
 fn shortened(mut items: Vec<String>) -> Vec<String> {

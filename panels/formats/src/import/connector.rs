@@ -2,7 +2,7 @@
 
 use paneld_model::{Diagnostic, Mode};
 
-use super::offer::{Axis, Facts, Found, Offer, Timing};
+use super::offer::{Axis, Facts, Found, Link, Offer, Timing};
 
 /// What the kernel says of one connector.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +23,7 @@ pub(super) fn read(name: &str, connector: &ConnectorModes) -> Found {
         maker: maker.map(String::from),
         model: model.map(String::from),
         size_mm: connector.size_mm,
-        is_parallel: connector.is_parallel,
+        link: if connector.is_parallel { Link::Parallel } else { Link::Unknown },
         ..Facts::default()
     };
     let offer = |(index, mode): (usize, &Mode)| {

@@ -6,8 +6,20 @@ use super::connector::{self, ConnectorModes};
 use super::imported::Imported;
 use super::offer::Found;
 use super::options::{MAX_INPUT_BYTES, Options};
-use super::{choose, edid, modelines, panel_file, tree};
+use super::{allwinner, blocks, choose, driver, edid, modelines, tree, writer};
 use paneld_model::{Diagnostic, Source};
+
+/// Gives `None` for a text that is of another kind.
+type TextReader = fn(&Source, &Options) -> Result<Option<Found>, Diagnostic>;
+
+/// A text may hold several kinds, as a log does. The kind that says most of a panel comes first.
+const TEXT_READERS: [TextReader; 5] = [
+    driver::read,
+    edid::read_hex,
+    allwinner::read,
+    |source, _| modelines::read(source),
+    blocks::read,
+];
 
 /// Reads `bytes` in whichever format they are. `name` is for messages and the default id.
 pub fn import(name: &str, bytes: &[u8], options: &Options) -> Result<Imported, Diagnostic> {
@@ -34,7 +46,7 @@ pub fn import_connector(
 }
 
 fn make_panel_file(name: &str, found: Found, options: &Options) -> Result<Imported, Diagnostic> {
-    panel_file::write(name, choose::choose(name, found, options)?, options)
+    writer::write(name, choose::choose(name, found, options)?, options)
 }
 
 fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {
@@ -55,11 +67,10 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
     if tree::is_surely_source(&source.text) {
         return tree::read_source(source, options);
     }
-    if let Some(found) = edid::read_hex(&source, options)? {
-        return Ok(found);
-    }
-    if let Some(found) = modelines::read(&source)? {
-        return Ok(found);
+    for read in TEXT_READERS {
+        if let Some(found) = read(&source, options)? {
+            return Ok(found);
+        }
     }
     if source.text.contains("};") || source.text.contains("#include") {
         return tree::read_source(source, options);

@@ -3,18 +3,23 @@
 //! Each reader lists the timings that its source offers. One of them is chosen, and with its
 //! fellows of the same size becomes the panel file. docs/import-export.md is the manual.
 
+mod allwinner;
+mod blocks;
 mod choose;
 mod connector;
+mod cpp;
 mod detect;
+mod driver;
 mod edid;
 mod imported;
 mod modelines;
 mod offer;
 mod options;
-mod panel_file;
+mod power;
 mod raspberry_pi;
 mod timing_line;
 mod tree;
+mod writer;
 
 pub use connector::ConnectorModes;
 pub use detect::{import, import_connector, import_tree_folder};

@@ -1,5 +1,6 @@
 //! What the readers find, in one form for all formats. Figures are for the whole line.
 
+use super::power::{Dimming, Waits};
 use paneld_model::spec::{Colours, DataMapping, MAX_TOTAL};
 use paneld_model::text::figure;
 use paneld_model::{Diagnostic, Mode};
@@ -27,15 +28,63 @@ pub(super) struct Timing {
 pub(super) struct Facts {
     /// Tells apart the panels of a source that has several.
     pub panel: usize,
+    /// The source describes it, but does not switch it on.
+    pub is_disabled: bool,
     pub maker: Option<String>,
     pub model: Option<String>,
     pub size_mm: Option<[u32; 2]>,
     pub colours: Option<Colours>,
-    /// It takes parallel RGB, unless a data mapping says otherwise.
-    pub is_parallel: bool,
+    /// A data mapping makes it LVDS, whatever this says.
+    pub link: Link,
+    /// The LVDS ports, or the lanes of V-by-One.
     pub ports: Option<u32>,
     pub data_mapping: Option<DataMapping>,
     pub bits_per_colour: Option<u8>,
+    pub ranges: Ranges,
+    pub waits: Waits,
+    pub dimming: Option<Dimming>,
+    pub unread: Unread,
+}
+
+/// How the video reaches a panel.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[allow(dead_code)]
+pub(super) enum Link {
+    Lvds,
+    VByOne {
+        regions: Option<u32>,
+    },
+    /// The source does not say, and LVDS is assumed.
+    #[default]
+    Unknown,
+    /// Parallel RGB, which is also called DPI or TTL.
+    Parallel,
+    Edp {
+        lanes: Option<u32>,
+    },
+    /// One that a panel file has no word for, such as `DSI` or `HDMI`.
+    Other(&'static str),
+}
+
+/// Limits that a source gives beside a timing, each as its least and most, for the whole line.
+/// One that leaves out the timing's own figure is dropped, with a remark.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Ranges {
+    /// A least of 0 means that the source gives only the most.
+    pub clock_khz: Option<[u32; 2]>,
+    pub htotal: Option<[u32; 2]>,
+    pub vtotal: Option<[u32; 2]>,
+    pub frame_rate_hz: Option<[f64; 2]>,
+    pub line_rate_khz: Option<[f64; 2]>,
+}
+
+/// What the source may well have, in words that were not understood or in a place that was not
+/// read. The reader remarks on it, and nobody then says that the source lacks it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Unread {
+    pub data_mapping: bool,
+    pub ports: bool,
+    pub sequence: bool,
 }
 
 /// Why a timing is of no use.
@@ -59,6 +108,20 @@ pub(super) struct Found {
     pub format: &'static str,
     pub offers: Vec<Offer>,
     pub remarks: Vec<String>,
+}
+
+impl Link {
+    /// Of several outputs, the one with the lowest rank is preferred.
+    pub fn rank(self) -> u8 {
+        match self {
+            Self::Lvds => 0,
+            Self::VByOne { .. } => 1,
+            Self::Unknown => 2,
+            Self::Parallel => 3,
+            Self::Edp { .. } => 4,
+            Self::Other(_) => 5,
+        }
+    }
 }
 
 impl Axis {

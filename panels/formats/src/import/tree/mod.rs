@@ -1,17 +1,20 @@
 //! Reads device trees. Source, blob and folder become the same [`nodes::Tree`], and timings come from that.
 
+mod allwinner;
+mod amlogic;
 mod blob;
 mod folder;
-mod lexer;
 mod nodes;
 mod panels;
 mod parser;
-mod preprocess;
+mod reader;
+mod timings;
 mod values;
 
 use std::path::Path;
 
 use super::Options;
+use super::cpp::{lexer, preprocess};
 use super::offer::Found;
 use paneld_model::{Diagnostic, Source};
 

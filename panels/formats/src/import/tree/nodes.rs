@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::lexer::Token;
+use crate::import::cpp::lexer::Token;
 
 /// The kernel's own limit on nesting. It also bounds our recursion.
 const MAX_DEPTH: usize = 64;
@@ -17,10 +17,32 @@ pub(super) const ROOT: Id = 0;
 #[derive(Clone)]
 pub(super) enum Value {
     Bytes(Vec<u8>),
+    /// Cells of which some are not numbers.
+    Cells(Vec<Cell>),
+    /// Why it could not be worked out. That matters only if a panel needs it.
+    Unreadable(String),
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Cell {
+    Number(u32),
     /// A label, or a path that starts with `/`.
     Reference(String),
-    /// Why it could not be worked out. That matters only if a timing needs it.
-    Unreadable(String),
+    /// Such as a macro whose header is missing. Its name often tells enough.
+    Unknown {
+        text: String,
+        why: String,
+    },
+}
+
+impl Cell {
+    pub fn number(&self) -> Result<u32, String> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Reference(_) => Err("a reference is not a figure".to_owned()),
+            Self::Unknown { why, .. } => Err(why.clone()),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -45,11 +67,13 @@ pub(super) struct Node {
 pub(super) struct Tree {
     pub nodes: Vec<Node>,
     pub labels: BTreeMap<String, Id>,
+    /// The nodes by the numbers that stand for references in a compiled tree.
+    handles: BTreeMap<u32, Id>,
 }
 
 impl Tree {
     pub fn new() -> Self {
-        Self { nodes: vec![Node::default()], labels: BTreeMap::new() }
+        Self { nodes: vec![Node::default()], labels: BTreeMap::new(), handles: BTreeMap::new() }
     }
 
     /// The child of this name, made if it is new.
@@ -130,43 +154,74 @@ impl Tree {
 
     /// A property's first string.
     pub fn text(&self, id: Id, name: &str) -> Option<String> {
-        let Value::Bytes(bytes) = self.value(id, name)? else { return None };
-        let first = bytes.split(|byte| *byte == 0).next()?;
-        Some(String::from_utf8_lossy(&first[..first.len().min(MAX_NAME_BYTES)]).into_owned())
+        self.texts(id, name).next()
+    }
+
+    /// A property's strings, each cut to a length that a message can hold.
+    pub fn texts(&self, id: Id, name: &str) -> impl Iterator<Item = String> {
+        let bytes = match self.value(id, name) {
+            Some(Value::Bytes(bytes)) => Some(bytes.strip_suffix(&[0]).unwrap_or(bytes)),
+            _ => None,
+        };
+        let texts = bytes.into_iter().flat_map(|bytes| bytes.split(|byte| *byte == 0));
+        texts.map(|text| String::from_utf8_lossy(&text[..text.len().min(MAX_NAME_BYTES)]).into())
     }
 
     pub fn is_compatible(&self, id: Id, name: &str) -> bool {
-        let Some(Value::Bytes(bytes)) = self.value(id, "compatible") else { return false };
-        bytes.split(|byte| *byte == 0).any(|entry| entry == name.as_bytes())
+        self.texts(id, "compatible").any(|entry| entry == name)
     }
 
-    /// The node among `candidates` that a property points at, by label, path or number.
-    pub fn target(&self, id: Id, name: &str, candidates: &[Id]) -> Option<Id> {
-        let handle = match self.value(id, name)? {
-            Value::Reference(reference) => {
-                return self.resolve(reference).filter(|node| candidates.contains(node));
+    /// None if the property is missing, or is not made of cells.
+    pub fn cells(&self, id: Id, name: &str) -> Vec<Cell> {
+        match self.value(id, name) {
+            Some(Value::Cells(cells)) => cells.clone(),
+            Some(Value::Bytes(bytes)) if bytes.len().is_multiple_of(4) => {
+                let cells = bytes.as_chunks().0.iter();
+                cells.map(|cell| Cell::Number(u32::from_be_bytes(*cell))).collect()
             }
-            Value::Bytes(handle) if handle.len() == 4 => handle,
-            _ => return None,
+            _ => Vec::new(),
+        }
+    }
+
+    /// The node that a cell points at, by label, path or number.
+    pub fn node_at(&self, cell: &Cell) -> Option<Id> {
+        let id = match cell {
+            Cell::Number(handle) => self.handles.get(handle).copied(),
+            // `&name { ... }` without its label's definition makes a node of that name.
+            Cell::Reference(name) => self.resolve(name).or(self.resolve(&format!("/&{name}"))),
+            Cell::Unknown { .. } => None,
         };
-        let is_handle =
-            |node, key| matches!(self.value(node, key), Some(Value::Bytes(own)) if own == handle);
-        let mut nodes = candidates.iter().copied();
-        nodes.find(|&node| is_handle(node, "phandle") || is_handle(node, "linux,phandle"))
+        id.map(|id| self.nodes[id].moved_to.unwrap_or(id))
+    }
+
+    /// The node that a property's first cell points at.
+    pub fn linked(&self, id: Id, name: &str) -> Option<Id> {
+        self.node_at(self.cells(id, name).first()?)
+    }
+
+    /// Makes a tree that has been read whole ready for use.
+    pub fn complete(&mut self) -> Result<(), String> {
+        for id in self.walk(ROOT) {
+            for key in ["phandle", "linux,phandle"] {
+                if let [Cell::Number(handle)] = self.cells(id, key)[..] {
+                    self.handles.entry(handle).or_insert(id);
+                }
+            }
+        }
+        self.apply_own_fragments()
     }
 
     /// Applies each overlay fragment whose target is in this same tree, as loading it would.
-    pub fn apply_own_fragments(&mut self) -> Result<(), String> {
+    fn apply_own_fragments(&mut self) -> Result<(), String> {
         const MAX_FRAGMENTS: usize = 256;
-        let all = self.walk(ROOT);
-        let bodies: Vec<Id> =
-            all.iter().copied().filter(|id| self.nodes[*id].name == "__overlay__").collect();
+        let mut bodies = self.walk(ROOT);
+        bodies.retain(|id| self.nodes[*id].name == "__overlay__");
         if bodies.len() > MAX_FRAGMENTS {
             return Err(format!("the overlay is over the limit of {MAX_FRAGMENTS} fragments"));
         }
         for body in bodies {
             let fragment = self.nodes[body].parent.unwrap_or(ROOT);
-            let target = self.target(fragment, "target", &all);
+            let target = self.linked(fragment, "target");
             if let Some(target) = target.filter(|id| !self.ancestry(*id).any(|up| up == fragment)) {
                 self.move_contents(body, target)?;
             }

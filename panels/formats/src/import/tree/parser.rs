@@ -1,8 +1,9 @@
 //! Builds the tree from tokens. It also takes a node or its properties pasted without a root.
 
-use super::lexer::{Files, Token, is_word_letter};
 use super::nodes::{Id, Property, ROOT, Tree, Value};
 use super::values;
+use crate::import::cpp::arithmetic::is_name;
+use crate::import::cpp::lexer::{Files, Token, is_word_letter};
 use paneld_model::Diagnostic;
 use paneld_model::text::quoted;
 
@@ -155,7 +156,7 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        if !self.eat(";") && !values::is_name(self.peek()) && self.peek() != "}" {
+        if !self.eat(";") && !is_name(self.peek()) && self.peek() != "}" {
             return Err(self.files.at(token, RUN_CPP));
         }
         self.skipped_macro.get_or_insert_with(|| name.to_owned());

@@ -1,179 +1,93 @@
-//! Works out a property's value from its words, with dtc's arithmetic.
+//! Works out a property's value from its words.
 
-use super::lexer::is_word_letter;
-use super::nodes::Value;
-use paneld_model::text::quoted;
-
-const MAX_NESTING: usize = 64;
-/// The loosest first.
-const OPERATORS: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", ">", "<=", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
+use super::nodes::{Cell, Value};
+use crate::import::cpp::arithmetic::{expression, is_name, out_of_place};
 
 type Result<T> = std::result::Result<T, String>;
 
-pub(super) fn is_name(word: &str) -> bool {
-    word.starts_with(|first: char| is_word_letter(first) && !first.is_ascii_digit())
-}
-
 pub(super) fn value(words: &[&str]) -> Value {
     match words {
-        ["<", "&", label, ">"] | ["&", label] => Value::Reference((*label).to_owned()),
-        ["<", "&", "{", path @ .., "}", ">"] => Value::Reference(path.concat()),
-        _ => Words { rest: words, depth: 0 }.bytes().map_or_else(Value::Unreadable, Value::Bytes),
+        ["&", rest @ ..] => Value::Cells(vec![Cell::Reference(reference(rest))]),
+        _ => parts(words).unwrap_or_else(Value::Unreadable),
     }
 }
 
-pub(super) fn expression(words: &[&str]) -> Result<u64> {
-    let mut words = Words { rest: words, depth: 0 };
-    let value = words.choice()?;
-    words.rest.first().map_or(Ok(value), |word| Err(out_of_place(word)))
-}
-
-fn out_of_place(word: &str) -> String {
-    if is_name(word) {
-        format!(
-            "{} is not a number or a plain macro; give its header's folder with -I, or run cpp first",
-            quoted(word)
-        )
-    } else {
-        format!("{} is out of place", quoted(word))
-    }
-}
-
-struct Words<'a> {
-    rest: &'a [&'a str],
-    depth: usize,
-}
-
-impl<'a> Words<'a> {
-    fn next(&mut self) -> Result<&'a str> {
-        self.rest.split_off_first().copied().ok_or_else(|| "the value ends too soon".to_owned())
-    }
-
-    fn eat(&mut self, word: &str) -> bool {
-        self.rest.first() == Some(&word) && self.next().is_ok()
-    }
-
-    fn need(&mut self, due: &str) -> Result<()> {
-        let word = self.next()?;
-        if word == due { Ok(()) } else { Err(out_of_place(word)) }
-    }
-
-    /// Strings and 32-bit cells. No timing is written in any other way.
-    fn bytes(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        loop {
-            match self.next()? {
-                "<" => {
-                    while !self.eat(">") {
-                        let cell = self.operand()?;
-                        let cell = u32::try_from(cell)
-                            .map_err(|_| format!("{} does not fit a cell", cell.cast_signed()))?;
-                        bytes.extend(cell.to_be_bytes());
-                    }
+/// Strings and 32-bit cells. Nothing that a panel needs is written in any other way.
+fn parts(mut words: &[&str]) -> Result<Value> {
+    let (mut bytes, mut cells, mut has_text) = (Vec::new(), Vec::new(), false);
+    loop {
+        match next(&mut words)? {
+            "<" => {
+                while words.first() != Some(&">") {
+                    let cell = cell(&mut words)?;
+                    bytes.extend(cell.number().unwrap_or(0).to_be_bytes());
+                    cells.push(cell);
                 }
-                text if text.starts_with('"') => {
-                    bytes.extend(unescape(&text.as_bytes()[1..text.len() - 1]));
-                    bytes.push(0);
-                }
-                other => return Err(out_of_place(other)),
+                next(&mut words)?;
             }
-            if self.rest.is_empty() {
-                return Ok(bytes);
+            text if text.starts_with('"') => {
+                bytes.extend(unescape(&text.as_bytes()[1..text.len() - 1]));
+                bytes.push(0);
+                has_text = true;
             }
-            self.need(",")?;
+            other => return Err(out_of_place(other)),
+        }
+        match words.split_off_first() {
+            None => break,
+            Some(&",") => {}
+            Some(other) => return Err(out_of_place(other)),
         }
     }
-
-    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<u64>) -> Result<u64> {
-        if self.depth == MAX_NESTING {
-            return Err(format!("the expression is over the limit of {MAX_NESTING} levels"));
-        }
-        self.depth += 1;
-        let value = read(self);
-        self.depth -= 1;
-        value
-    }
-
-    fn choice(&mut self) -> Result<u64> {
-        let condition = self.binary(0)?;
-        if !self.eat("?") {
-            return Ok(condition);
-        }
-        let then = self.nested(Self::choice)?;
-        self.need(":")?;
-        let otherwise = self.nested(Self::choice)?;
-        Ok(if condition == 0 { otherwise } else { then })
-    }
-
-    fn binary(&mut self, level: usize) -> Result<u64> {
-        let Some(operators) = OPERATORS.get(level) else { return self.unary() };
-        let mut left = self.binary(level + 1)?;
-        while let Some(operator) = operators.iter().find(|operator| self.eat(operator)) {
-            left = apply(operator, left, self.binary(level + 1)?)?;
-        }
-        Ok(left)
-    }
-
-    fn unary(&mut self) -> Result<u64> {
-        match ["-", "~", "!"].into_iter().find(|operator| self.eat(operator)) {
-            Some("-") => Ok(self.nested(Self::unary)?.wrapping_neg()),
-            Some("~") => Ok(!self.nested(Self::unary)?),
-            Some(_) => Ok((self.nested(Self::unary)? == 0).into()),
-            None => self.operand(),
-        }
-    }
-
-    fn operand(&mut self) -> Result<u64> {
-        let word = self.next()?;
-        if word == "(" {
-            let value = self.nested(Self::choice)?;
-            return self.need(")").map(|()| value);
-        }
-        let digits = word.trim_end_matches(['U', 'L', 'u', 'l']);
-        let number = match digits.as_bytes() {
-            [b'0', b'x' | b'X', ..] => u64::from_str_radix(&digits[2..], 16),
-            [b'0', ..] => u64::from_str_radix(digits, 8),
-            [b'1'..=b'9', ..] => digits.parse(),
-            _ => return Err(out_of_place(word)),
-        };
-        number.map_err(|_| format!("{} is not a number that dtc takes", quoted(word)))
+    match cells.iter().find_map(|cell| cell.number().err()) {
+        None => Ok(Value::Bytes(bytes)),
+        Some(why) if has_text => Err(why),
+        Some(_) => Ok(Value::Cells(cells)),
     }
 }
 
-fn apply(operator: &str, left: u64, right: u64) -> Result<u64> {
-    let shift = u32::try_from(right).unwrap_or(u32::MAX);
-    let by_zero = || "the expression divides by zero".to_owned();
-    Ok(match operator {
-        "||" => (left != 0 || right != 0).into(),
-        "&&" => (left != 0 && right != 0).into(),
-        "|" => left | right,
-        "^" => left ^ right,
-        "&" => left & right,
-        "==" => (left == right).into(),
-        "!=" => (left != right).into(),
-        "<" => (left < right).into(),
-        ">" => (left > right).into(),
-        "<=" => (left <= right).into(),
-        ">=" => (left >= right).into(),
-        "<<" => left.checked_shl(shift).unwrap_or(0),
-        ">>" => left.checked_shr(shift).unwrap_or(0),
-        "+" => left.wrapping_add(right),
-        "-" => left.wrapping_sub(right),
-        "*" => left.wrapping_mul(right),
-        "/" => left.checked_div(right).ok_or_else(by_zero)?,
-        _ => left.checked_rem(right).ok_or_else(by_zero)?,
-    })
+fn next<'a>(words: &mut &[&'a str]) -> Result<&'a str> {
+    words.split_off_first().copied().ok_or_else(|| "the value ends too soon".to_owned())
+}
+
+/// Takes a number, a reference, a sum in brackets, or a macro with its arguments.
+fn cell(words: &mut &[&str]) -> Result<Cell> {
+    let length = match *words {
+        ["&", "{", ..] => words.iter().position(|word| *word == "}").map(|end| end + 1),
+        ["&", _, ..] => Some(2),
+        ["(", ..] => bracketed(words),
+        [name, "(", ..] if is_name(name) => bracketed(&words[1..]).map(|length| length + 1),
+        [_, ..] => Some(1),
+        [] => None,
+    };
+    let Some(taken) = length.and_then(|length| words.split_off(..length)) else {
+        return expression(words).and(Err("the value ends too soon".to_owned()));
+    };
+    if let ["&", rest @ ..] = taken {
+        return Ok(Cell::Reference(reference(rest)));
+    }
+    let number = expression(taken).and_then(|number| {
+        u32::try_from(number).map_err(|_| format!("{} does not fit a cell", number.cast_signed()))
+    });
+    match number {
+        Ok(number) => Ok(Cell::Number(number)),
+        // A stray sign or a mistyped figure would shift the cells that follow it.
+        Err(why) if taken.len() == 1 && !is_name(taken[0]) => Err(why),
+        Err(why) => Ok(Cell::Unknown { text: taken.concat(), why }),
+    }
+}
+
+/// How many words there are from an opening bracket to the one that closes it.
+fn bracketed(words: &[&str]) -> Option<usize> {
+    let mut depth = 0_isize;
+    let closes = |word: &&str| {
+        depth += isize::from(*word == "(") - isize::from(*word == ")");
+        depth == 0
+    };
+    words.iter().position(closes).map(|end| end + 1)
+}
+
+fn reference(words: &[&str]) -> String {
+    words.concat().trim_matches(['{', '}']).to_owned()
 }
 
 fn unescape(mut text: &[u8]) -> Vec<u8> {

@@ -1,10 +1,10 @@
-//! Cuts device tree source into tokens as the C preprocessor would. The parser joins them again
+//! Cuts source into tokens as the C preprocessor would. The device tree's parser joins them again
 //! where a name such as `clock-frequency` spans several.
 
 use paneld_model::{Diagnostic, Source};
 
 #[derive(Clone, Copy)]
-pub(super) struct Token {
+pub struct Token {
     file: usize,
     start: usize,
     end: usize,
@@ -15,7 +15,7 @@ pub(super) struct Token {
 
 /// The source and all that it includes.
 #[derive(Default)]
-pub(super) struct Files(Vec<Source>);
+pub struct Files(Vec<Source>);
 
 impl Files {
     pub fn text(&self, token: Token) -> &str {
@@ -63,7 +63,7 @@ impl Files {
     }
 }
 
-pub(super) fn is_word_letter(letter: char) -> bool {
+pub fn is_word_letter(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '_'
 }
 
@@ -86,14 +86,7 @@ fn token(rest: &str) -> Result<usize, &'static str> {
     const PAIRS: [&str; 8] = ["<<", ">>", "<=", ">=", "==", "!=", "&&", "||"];
     match rest.as_bytes() {
         [b'"', inside @ ..] => {
-            let mut is_escaped = false;
-            let end = inside.iter().position(|&byte| {
-                let ends = !is_escaped && matches!(byte, b'"' | b'\n');
-                is_escaped = !is_escaped && byte == b'\\';
-                ends
-            });
-            let end = end.filter(|end| inside[*end] == b'"');
-            end.map(|end| end + 2).ok_or("this string has no closing quote")
+            string_length(inside).map(|length| length + 2).ok_or("this string has no closing quote")
         }
         [b'\'', b'\\', b' '..=b'~', b'\'', ..] => Ok(4),
         [b'\'', b' '..=b'~', b'\'', ..] => Ok(3),
@@ -103,4 +96,19 @@ fn token(rest: &str) -> Result<usize, &'static str> {
         }
         _ => Ok(rest.chars().next().map_or(1, char::len_utf8)),
     }
+}
+
+/// The bytes up to the closing quote. dtc lets a string run over several lines. Such a string must
+/// end its value, or a forgotten quote would swallow all up to the next string without a word.
+fn string_length(inside: &[u8]) -> Option<usize> {
+    let mut is_escaped = false;
+    let length = inside.iter().position(|&byte| {
+        let ends = !is_escaped && byte == b'"';
+        is_escaped = !is_escaped && byte == b'\\';
+        ends
+    })?;
+    let mut pairs = inside[..length].windows(2);
+    let is_one_line = inside[0] != b'\n' && !pairs.any(|pair| pair[0] != b'\\' && pair[1] == b'\n');
+    let ends_value = matches!(inside[length + 1..].trim_ascii_start(), [b';' | b',', ..]);
+    (is_one_line || ends_value).then_some(length)
 }

@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::arithmetic;
 use super::lexer::{Files, Token, is_word_letter};
-use super::values;
 use crate::import::MAX_INPUT_BYTES;
 use paneld_model::text::{quoted, read_bytes};
 use paneld_model::{Diagnostic, Source};
@@ -24,7 +24,7 @@ const DIRECTIVES: [&str; 13] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Expanded {
+pub struct Expanded {
     pub files: Files,
     pub tokens: Vec<Token>,
     pub remarks: Vec<String>,
@@ -48,7 +48,7 @@ struct Condition {
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
-pub(super) fn run(source: Source, include_dirs: &[PathBuf]) -> Result<Expanded> {
+pub fn run(source: Source, include_dirs: &[PathBuf]) -> Result<Expanded> {
     let mut state = Expanded { include_dirs: include_dirs.to_vec(), ..Expanded::default() };
     state.file(source, 0)?;
     for name in std::mem::take(&mut state.doubts) {
@@ -170,12 +170,12 @@ impl Expanded {
                 self.expand(token, true, &mut Vec::new())?;
                 for token in self.tokens.split_off(start) {
                     let word = self.files.text(token).to_owned();
-                    let is_unknown = values::is_name(&word) && !self.is_defined(&word);
+                    let is_unknown = arithmetic::is_name(&word) && !self.is_defined(&word);
                     words.push(if is_unknown { "0".to_owned() } else { word });
                 }
             }
         }
-        let value = values::expression(&words.iter().map(String::as_str).collect::<Vec<_>>());
+        let value = arithmetic::expression(&words.iter().map(String::as_str).collect::<Vec<_>>());
         value.map(|value| value != 0).map_err(|why| self.files.at(directive, why))
     }
 

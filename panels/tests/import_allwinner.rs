@@ -1,0 +1,1 @@
+//! Allwinner's fex files, trees and mode strings.

@@ -1,0 +1,1 @@
+//! Amlogic's panel trees.
