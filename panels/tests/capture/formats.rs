@@ -101,7 +101,7 @@ fn what_cannot_be_read_for_sure_is_refused_with_its_cause() {
         (vcd("#5\n#4"), "capture:5: time runs backwards"),
         (vcd("#0\n#18446744073709551615"), "capture:5: this time is over a century"),
         (vcd("1?"), "capture:4: no `$var` has the code `?`"),
-        (vcd("1!\n#1\nx!"), "capture:6: channel `VCC` is unknown or floating"),
+        (vcd("1!\n#1\nz!"), "capture:6: channel `VCC` is unknown or floating"),
         (vcd("b1"), "capture: it ends in the middle"),
         (csv("1,3.3"), "capture:3: channel `VCC` is 3.3, but a logic level"),
         (csv("1,"), "capture:3: `` in column 2 is not a number"),
@@ -114,7 +114,7 @@ fn what_cannot_be_read_for_sure_is_refused_with_its_cause() {
         ("VCC,BLON\n0,0\n".into(), "capture:2: the capture has no time column"),
         ("Time,VCC\n0,0\n20,1\n".into(), "capture: its time column has no unit"),
         ("nanoseconds,VCC\n41,0\n".into(), "capture:2: sigrok rounds this time column"),
-        ("Time[s],VCC,Time[s],BLON\n0,0,0,0".into(), "capture:2: there are several time columns"),
+        ("VCC,Time[s],BLON,Time[s]\n0,0,0,0".into(), "capture:2: there are several time columns"),
     ];
     let panel = panel("claa320wa01");
     for (capture, start) in cases {

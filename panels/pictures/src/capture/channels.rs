@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::read::Channel;
 use super::subject::Subject;
 use paneld_model::check::Signal;
-use paneld_model::text::{quoted, same_name, suggest};
+use paneld_model::text::{printable, quoted, same_name, suggest};
 
 /// `SIGNAL=CHANNEL`. A `!` or `~` before the channel inverts it, and `SIGNAL=` leaves it out.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,7 +80,8 @@ pub(super) fn bind(
 ) -> Result<Vec<Binding>, String> {
     let roles = roles(subject);
     let signals = || roles.iter().map(|(_, names)| names[0]);
-    let all_channels = || channels.iter().map(|channel| &channel.name);
+    let all: Vec<&Channel> = channels.iter().collect();
+    let fit: Vec<&Channel> = channels.iter().filter(|channel| channel.unfit.is_none()).collect();
 
     let mut mapped: Vec<(Role, Option<&Channel>, bool)> = Vec::new();
     for Mapping { signal, channel, inverted } in map {
@@ -93,9 +94,19 @@ pub(super) fn bind(
         if mapped.iter().any(|(other, ..)| other == role) {
             return Err(format!("--map names {} twice", quoted(signal)));
         }
-        let found = find(channels.iter(), channel)?;
+        let found = match channel.is_empty() {
+            true => None,
+            false => {
+                find(&fit, channel)?.map_or_else(|| find(&all, channel), |fit| Ok(Some(fit)))?
+            }
+        };
+        if let Some(Channel { name, unfit: Some(cause), .. }) = found
+            && matches!(role, Role::Level(_) | Role::Pwm)
+        {
+            return Err(format!("channel {} {cause}", quoted(name)));
+        }
         if found.is_none() && !channel.is_empty() {
-            let advice = suggest(channel, all_channels());
+            let advice = suggest(channel, all.iter().map(|channel| &channel.name));
             return Err(format!("there is no channel {}; {advice}", quoted(channel)));
         }
         mapped.push((*role, found, *inverted));
@@ -112,7 +123,8 @@ pub(super) fn bind(
                 };
                 let spellings =
                     names.iter().flat_map(|&name| [name.into(), format!("PANEL_{name}")]);
-                let mut found = spellings.map(|name| find(channels.iter().filter(is_free), &name));
+                let free: Vec<&Channel> = fit.iter().copied().filter(is_free).collect();
+                let mut found = spellings.map(|name| find(&free, &name));
                 (found.find_map(Result::transpose).transpose()?, false)
             }
         };
@@ -125,11 +137,7 @@ pub(super) fn bind(
         }));
     }
     if bound.is_empty() {
-        let advice = suggest("", all_channels());
-        return Err(format!(
-            "no channel is named like a signal, such as VCC, VIDEO or BLON; name them with \
-             --map VCC=CHANNEL, and {advice}"
-        ));
+        return Err(advice_on_map(&fit, channels));
     }
     // The pin itself is better evidence than figures about it.
     if bound.iter().any(|binding| binding.role == Role::Pwm) {
@@ -138,20 +146,63 @@ pub(super) fn bind(
     Ok(bound)
 }
 
-fn find<'a>(
-    channels: impl Iterator<Item = &'a Channel>,
-    name: &str,
-) -> Result<Option<&'a Channel>, String> {
-    let mut matches =
-        channels.filter(|channel| same_name(&channel.name, name) || same_name(&channel.path, name));
-    let first = matches.next();
-    match (first, matches.find(|other| first.is_some_and(|first| first.wire != other.wire))) {
-        (Some(first), Some(other)) => Err(format!(
-            "two channels answer to {}, {} and {}; rename one, or choose with --map",
-            quoted(name),
-            quoted(&first.path),
-            quoted(&other.path)
-        )),
-        _ => Ok(first),
+/// For a capture in which no channel is found by its name.
+fn advice_on_map(fit: &[&Channel], all: &[Channel]) -> String {
+    let pairs = ["VCC", "VIDEO", "BLON"].into_iter().zip(fit);
+    let pairs =
+        pairs.map(|(signal, channel)| format!("{signal}={}", channel.name.replace(' ', "_")));
+    let map = printable(&pairs.collect::<Vec<_>>().join(","));
+    let is_plain = map.chars().all(|sign| sign.is_alphanumeric() || "=,_-.".contains(sign));
+    let map = if is_plain { map } else { format!("'{map}'") };
+    match all {
+        [] => "the capture has no channels".to_owned(),
+        [Channel { name, unfit: Some(cause), .. }, ..] if fit.is_empty() => {
+            format!("no channel can be read as a level: {} {cause}", quoted(name))
+        }
+        _ => format!(
+            "no channel is named like a signal, such as VCC, VIDEO or BLON; name them as in \
+             --map {map}, and {}",
+            suggest("", all.iter().map(|channel| &channel.name))
+        ),
     }
+}
+
+/// A channel's own name counts first. Of one input recorded both ways, the volts tell more.
+fn find<'a>(channels: &[&'a Channel], name: &str) -> Result<Option<&'a Channel>, String> {
+    let has_alias =
+        |channel: &Channel| channel.alias.as_ref().is_some_and(|alias| same_name(alias, name));
+    let is_same_input = |other: &String| input(name).is_some() && input(other) == input(name);
+    let is_alias = |channel: &Channel| {
+        has_alias(channel) || channel.alias.iter().chain([&channel.name]).any(is_same_input)
+    };
+    let tests: [&dyn Fn(&Channel) -> bool; 3] = [
+        &|channel| same_name(&channel.name, name) || same_name(&channel.path, name),
+        &|channel| channel.is_analogue && is_alias(channel),
+        &is_alias,
+    ];
+    for test in tests {
+        let mut matches = channels.iter().filter(|channel| test(channel));
+        let Some(first) = matches.next() else { continue };
+        return match matches.find(|other| first.wire != other.wire) {
+            Some(other) => Err(format!(
+                "two channels answer to {}, {} and {}; rename one, or choose with --map",
+                quoted(name),
+                quoted(&first.path),
+                quoted(&other.path)
+            )),
+            None => Ok(Some(first)),
+        };
+    }
+    Ok(None)
+}
+
+/// The number or letter of an oscilloscope's input. Its panel may say CH1 where its file says `1`,
+/// `C1` or `Channel 1`.
+fn input(name: &str) -> Option<char> {
+    let name = name.to_ascii_lowercase();
+    let mut signs = name.chars();
+    let last = signs.next_back().filter(char::is_ascii_alphanumeric)?;
+    let word = signs.as_str().trim_end_matches([' ', '_', '-']);
+    let is_word = ["", "ch", "chan", "channel", "kanal", "canal"].contains(&word);
+    (is_word || (word == "c" && last.is_ascii_digit())).then_some(last)
 }

@@ -13,15 +13,34 @@ pub struct Header {
     pub notes: Vec<String>,
 }
 
+impl Header {
+    /// Records that samples lie so far apart. Of several steps the widest counts.
+    pub(super) fn sampled_every(&mut self, step_ns: f64) {
+        if step_ns > 0.0 {
+            self.tick_ns = self.tick_ns.max(step_ns.round() as u64);
+            self.rate = (1e9 / step_ns).to_string().parse().ok();
+        }
+    }
+}
+
 pub struct Channel {
     pub name: String,
-    /// The name with its VCD scopes.
+    /// The name in full: with its VCD scopes, or with the unit in its label.
     pub path: String,
+    /// Another name that it goes by, such as the one typed into the oscilloscope.
+    pub alias: Option<String>,
+    /// Why it cannot be read as a level, in words that follow its name.
+    pub unfit: Option<String>,
     /// The number under which the reader reports it. Channels of a VCD can share one.
     pub wire: usize,
     /// The file says that it holds volts. Others may too, if they have values beside 0 and 1.
-    #[expect(dead_code)]
     pub is_analogue: bool,
+}
+
+impl Channel {
+    pub(super) fn new(name: String, wire: usize) -> Self {
+        Self { path: name.clone(), name, alias: None, unfit: None, wire, is_analogue: false }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -6,6 +6,7 @@ use std::ops::Range;
 use paneld_model::text::quoted;
 
 const CHUNK_BYTES: u64 = 64 * 1024;
+const AHEAD_BYTES: usize = 64 * 1024;
 const LONGEST_LINE_BYTES: usize = 256 * 1024;
 
 #[derive(Clone, Copy)]
@@ -14,7 +15,7 @@ enum Encoding {
     Utf16(fn([u8; 2]) -> u16),
 }
 
-pub(super) struct Lines<'a> {
+pub struct Lines<'a> {
     source: &'a mut dyn Read,
     /// `None` until the first chunk has told it.
     encoding: Option<Encoding>,
@@ -69,11 +70,27 @@ impl<'a> Lines<'a> {
         Ok(Some(&self.buffer[self.line.clone()]))
     }
 
+    /// Some of the lines that are not blank after the last one given, which all stay unread.
+    pub fn ahead(&mut self) -> Result<impl Iterator<Item = &[u8]>, String> {
+        let mut has_more = true;
+        while has_more && self.buffer.len() - self.unread_from < AHEAD_BYTES {
+            self.buffer.drain(..self.line.start);
+            self.unread_from -= self.line.start;
+            self.line = 0..self.line.len();
+            has_more = self.fill().inspect_err(|_| self.blame_none())?;
+        }
+        let mut lines = self.buffer[self.unread_from..].split(is_line_end);
+        if has_more {
+            // The rest of this one has not been read yet.
+            lines.next_back();
+        }
+        Ok(lines.filter(|line| !line.trim_ascii().is_empty()))
+    }
+
     fn advance(&mut self) -> Result<bool, String> {
         loop {
             let unread = &self.buffer[self.unread_from..];
-            // DOS editors end a file with Ctrl-Z.
-            if let Some(length) = unread.iter().position(|b| matches!(b, b'\n' | b'\r' | 0x1a)) {
+            if let Some(length) = unread.iter().position(is_line_end) {
                 let ends_a_pair = self.after_return && length == 0 && unread[0] == b'\n';
                 self.after_return = unread[length] == b'\r';
                 self.count += u64::from(!ends_a_pair);
@@ -119,13 +136,15 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// DOS editors end a file with Ctrl-Z.
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r' | 0x1a)
+}
+
 /// The encoding, and the text after the byte-order mark.
 fn detect(start: &[u8]) -> Result<(Encoding, &[u8]), &'static str> {
     let [little, big] = [Encoding::Utf16(u16::from_le_bytes), Encoding::Utf16(u16::from_be_bytes)];
     Ok(match start {
-        [b'P', b'K', 3, 4, ..] => {
-            return Err("it is a zip file, as .sr and .sal sessions are; export VCD or CSV");
-        }
         [0x1f, 0x8b, ..] => return Err("it is compressed; pipe it through zcat, and name it -"),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err("it is UTF-32; save it as UTF-8");

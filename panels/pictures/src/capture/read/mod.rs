@@ -1,11 +1,12 @@
 //! Reads the files of logic analysers and oscilloscopes, and hands their samples to a [`Sink`].
 
 mod csv;
-mod csv_time;
 mod detect;
+mod feed;
 mod header;
 mod lines;
 mod sample_rate;
+mod session;
 mod sink;
 mod vcd;
 

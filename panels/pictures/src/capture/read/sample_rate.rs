@@ -4,6 +4,7 @@ use paneld_model::text::quoted;
 
 /// sigrok-cli writes this line into whatever it converts from another file.
 pub const META_RATE: &str = "META samplerate:";
+pub const NO_RATE: &str = "states no sample rate; give one with --samplerate";
 
 /// Samples in a second, parsed from the likes of `24 MHz`, `200k` and `1000`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,6 @@
-//! The two ends between which a capture's samples flow.
+//! Where a capture's samples go.
 
 use super::header::Value;
-use super::lines::Lines;
 
 /// Takes the samples of a capture, in the order of time.
 pub trait Sink {
@@ -12,11 +11,5 @@ pub trait Sink {
     /// A channel that is given no value at some time still has its last one.
     fn value(&mut self, wire: usize, value: Value) -> Result<(), String>;
     /// Adds to the report what the reader has found out after the header.
-    #[expect(dead_code)]
     fn note(&mut self, text: String);
-}
-
-/// A reader of text that has passed the header.
-pub(super) trait Body {
-    fn read(self: Box<Self>, lines: &mut Lines, sink: &mut dyn Sink) -> Result<(), String>;
 }

@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use super::feed::{Body, Feed};
 use super::header::{Channel, Header, Value};
 use super::lines::{Lines, parsed, quoted_bytes};
 use super::sample_rate::SampleRate;
-use super::sink::{Body, Sink};
 use paneld_model::text::quoted;
 
 const FEMTOSECONDS_PER_NS: u128 = 1_000_000;
@@ -82,7 +82,7 @@ impl Definitions {
         }
         let next = self.wires.len();
         let wire = *self.wires.entry(code.into()).or_insert(next);
-        self.header.channels.push(Channel { name, path, wire, is_analogue: false });
+        self.header.channels.push(Channel { path, ..Channel::new(name, wire) });
         Ok(())
     }
 
@@ -127,13 +127,16 @@ struct Changes {
 }
 
 impl Body for Changes {
-    fn read(mut self: Box<Self>, lines: &mut Lines, sink: &mut dyn Sink) -> Result<(), String> {
+    fn read(mut self: Box<Self>, lines: &mut Lines, feed: &mut Feed) -> Result<(), String> {
         words(&std::mem::take(&mut self.rest_of_line))
-            .try_for_each(|word| self.word(word, sink))?;
-        while let Some(line) = lines.next()? {
-            words(line).try_for_each(|word| self.word(word, sink))?;
+            .try_for_each(|word| self.word(word, feed))?;
+        while !feed.has_ended()
+            && let Some(line) = lines.next()?
+        {
+            words(line).try_for_each(|word| self.word(word, feed))?;
         }
         match self.awaited {
+            _ if feed.has_ended() => Ok(()),
             Awaited::Change => Ok(()),
             Awaited::Code(_) => Err("it ends in the middle of a value change".to_owned()),
             Awaited::CommentEnd => Err("a `$comment` has no `$end`".to_owned()),
@@ -142,19 +145,19 @@ impl Body for Changes {
 }
 
 impl Changes {
-    fn word(&mut self, word: &[u8], sink: &mut dyn Sink) -> Result<(), String> {
+    fn word(&mut self, word: &[u8], feed: &mut Feed) -> Result<(), String> {
         let unreadable = || format!("{} is neither a time nor a value change", quoted_bytes(word));
         match (std::mem::replace(&mut self.awaited, Awaited::Change), word) {
             (Awaited::CommentEnd, b"$end") => {}
             (Awaited::CommentEnd, _) | (Awaited::Change, b"$comment") => {
                 self.awaited = Awaited::CommentEnd;
             }
-            (Awaited::Code(value), code) => sink.value(self.wire(code)?, value)?,
+            (Awaited::Code(value), code) => feed.value(self.wire(code)?, value)?,
             (_, b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" | b"$end") => {}
             (_, [b'#', ticks @ ..]) => {
                 let ticks: u64 = parsed(ticks).ok_or_else(unreadable)?;
                 let at_ns = u128::from(ticks).saturating_mul(self.tick_fs) / FEMTOSECONDS_PER_NS;
-                sink.time(i128::try_from(at_ns).unwrap_or(i128::MAX))?;
+                feed.time(i128::try_from(at_ns).unwrap_or(i128::MAX))?;
             }
             (_, [b'r' | b'R', real @ ..]) => {
                 self.awaited = Awaited::Code(Value::Number(parsed(real).ok_or_else(unreadable)?));
@@ -165,7 +168,7 @@ impl Changes {
             (_, [b's' | b'S', ..]) => self.awaited = Awaited::Code(Value::Unknown),
             (_, [level, code @ ..]) if !code.is_empty() => {
                 let value = bit(*level).ok_or_else(unreadable)?;
-                sink.value(self.wire(code)?, value)?;
+                feed.value(self.wire(code)?, value)?;
             }
             _ => return Err(unreadable()),
         }
