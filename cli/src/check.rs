@@ -10,26 +10,32 @@ use paneld_panels::solver::{DriverLimits, Solver};
 use paneld_panels::{Board, Diagnostic, Panel, RateRequest, Source};
 use serde_json::{Value, json};
 
-use crate::keepers;
 use crate::output::Output;
+use crate::{keepers, numbered_devices};
 
 struct Checked {
     report: Value,
     summary: String,
     warnings: Vec<Diagnostic>,
+    /// Advice on a file that works as it is.
+    notes: Vec<Diagnostic>,
     /// The file reads, but paneld would not start with it.
     refusal: Option<Diagnostic>,
 }
 
 pub fn run(path: &Path, output: Output) -> anyhow::Result<ExitCode> {
     match check(path) {
-        Ok(Checked { mut report, summary, warnings, refusal }) => {
+        Ok(Checked { mut report, summary, warnings, notes, refusal }) => {
             if let Some(error) = &refusal {
                 (report["ok"], report["error"]) = (false.into(), as_json(error));
             }
             report["warnings"] = warnings.iter().map(as_json).collect();
             for warning in warnings.iter().filter(|_| !output.json) {
                 eprintln!("warning: {warning}");
+            }
+            report["notes"] = notes.iter().map(as_json).collect();
+            for note in notes.iter().filter(|_| !output.json) {
+                eprintln!("note: {note}");
             }
             let done = output.print(&report, || summary)?;
             refusal.map_or(Ok(done), |error| Err(error.into()))
@@ -68,7 +74,7 @@ fn check(path: &Path) -> Result<Checked, Diagnostic> {
             solver.describe_ranges()
         );
         let report = json!({ "ok": true, "kind": "panel", "panel": panel.id, "mode": mode.name() });
-        return Ok(Checked { report, summary, warnings, refusal: None });
+        return Ok(Checked { report, summary, warnings, notes: Vec::new(), refusal: None });
     }
 
     let board = with_this_machines_tree(Board::parse(source)?, &mut warnings)?;
@@ -92,8 +98,9 @@ fn check(path: &Path) -> Result<Checked, Diagnostic> {
         "ok": true, "kind": "board", "panel": id, "mode": mode.name(), "data_mapping": mapping,
         "interface": interface, "pins": pins, "windows": keepers::as_json(&board),
     });
+    let notes = numbered_devices::notes(&board);
     warnings.extend([board.warnings, board.contradictions, unsure_windows].concat());
-    Ok(Checked { report, summary, warnings, refusal })
+    Ok(Checked { report, summary, warnings, notes, refusal })
 }
 
 /// Where the board's connector is on this machine, its tree says what the kernel keeps.

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, bail};
-use paneld_panels::RateRequest;
+use paneld_panels::board::Options;
 use paneld_panels::export::{self, Format};
-use paneld_panels::solver::DriverLimits;
+use paneld_panels::solver::{DriverLimits, Solver};
 use serde_json::json;
 
 use crate::check::warn_of_slips;
 use crate::import::Destination;
+use crate::mode_argument::ModeArgument;
 use crate::output::Output;
 use crate::panel_argument::panel_and_board;
 
@@ -25,7 +26,7 @@ pub struct Args {
     destination: Destination,
     /// Write the modes for these rates, the preferred one first [default: the standard modes]
     #[arg(long = "rate", value_name = "pal|ntsc|HZ")]
-    rates: Vec<RateRequest>,
+    rates: Vec<ModeArgument>,
     /// Keep this board's clocks, alignment, strapped pins and data mapping
     #[arg(long, value_name = "FILE")]
     board: Option<PathBuf>,
@@ -57,7 +58,13 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     };
     let mut driver = DriverLimits::default();
     driver.max_clock_khz = args.max_clock_khz;
-    let exported = export::export_within(&panel, board.as_ref(), &driver, &args.rates, format)?;
+    let solver = match &board {
+        Some(board) => board.solver_within(&Options::default(), &driver),
+        None => Solver::with_open_pins(&panel, &driver),
+    };
+    let rates = args.rates.iter().map(|rate| rate.request(&panel, &solver));
+    let rates = rates.collect::<Result<Vec<_>, _>>()?;
+    let exported = export::export_within(&panel, board.as_ref(), &driver, &rates, format)?;
 
     args.destination.save(&exported.bytes)?;
     if output.json {

@@ -11,6 +11,7 @@ use paneld_panels::{Panel, Rate, RateRequest, content};
 use serde_json::{Value, json};
 
 use crate::check::warn_of_slips;
+use crate::mode_argument::ModeArgument;
 use crate::output::{Output, columns, row};
 use crate::panel_argument::panel_and_board;
 
@@ -20,7 +21,7 @@ pub struct Args {
     panel: String,
     /// Only the mode for this rate: pal, ntsc, typical, or hertz
     #[arg(long, value_name = "pal|ntsc|HZ")]
-    rate: Option<RateRequest>,
+    rate: Option<ModeArgument>,
     /// Only the mode that best shows content at this rate, such as 23.976 or 24000/1001
     #[arg(long, value_name = "FPS", conflicts_with = "rate")]
     content: Option<Rate>,
@@ -38,8 +39,8 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     );
 
     let mut cadence = None;
-    let solutions = match (args.rate, args.content) {
-        (Some(request), _) => vec![solver.solve(request)?],
+    let solutions = match (&args.rate, args.content) {
+        (Some(rate), _) => vec![solver.solve(rate.request(&panel, &solver)?)?],
         (None, Some(fps)) => {
             let mut found = content::best_match(&solver, fps, None)?;
             found.solution.remarks.insert(0, found.describe(fps));

@@ -1,6 +1,7 @@
 //! The commands that need no daemon, as a user runs them.
 #![cfg(test)]
 
+mod check;
 mod diagram;
 mod doctor;
 mod import_export;

@@ -96,7 +96,7 @@ fn script(board: &Board) -> [(&'static str, Option<Request>); 6] {
     let is_another =
         |rate| mode_for(rate).is_some() && mode_for(rate) != mode_for(board.display.mode);
     let mode_change = match changes.into_iter().find(|(_, rate)| is_another(*rate)) {
-        Some((command, rate)) => (command, Some(Request::Mode(rate))),
+        Some((command, rate)) => (command, Some(Request::Mode(rate.to_string()))),
         None => ("no set-mode, since there is no other PAL, NTSC or typical mode", None),
     };
     let (on, off) =

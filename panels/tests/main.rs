@@ -16,6 +16,7 @@ mod import_support;
 mod import_tree;
 mod interfaces;
 mod keepers;
+mod mode_names;
 mod panel_text;
 mod pattern;
 mod sequence;

@@ -144,7 +144,7 @@ fn parse_panel_call(call: &Message, method: &str) -> Result<Call, Refusal> {
         }
         "StartDeepDimming" => Request::DeepDimming(Some(arguments(call)?)),
         "EndDeepDimming" => Request::DeepDimming(None),
-        "SetMode" => Request::Mode(text()?.parse().map_err(invalid)?),
+        "SetMode" => Request::Mode(text()?),
         "MatchContentRate" => Request::MatchContent(
             Rate::from_hz(arguments(call)?).map_err(|error| invalid(error.to_string()))?,
         ),

@@ -6,7 +6,7 @@ use paneld_model::board::{OptionError, Options};
 use paneld_model::pattern::Pattern;
 use paneld_model::sequence::Signal;
 use paneld_model::sequencer::Scanout;
-use paneld_model::solver::{NoMode, Solver, TOLERANCE_PPM};
+use paneld_model::solver::{BadName, NoMode, Solver, TOLERANCE_PPM, request_for};
 use paneld_model::{Mode, Rate, RateRequest, content};
 
 use super::alarms::{FaultKind, Warning};
@@ -164,11 +164,22 @@ fn try_picture(
     Ok(verdict)
 }
 
-pub fn set_mode(
-    core: &mut Core,
-    request: RateRequest,
-    devices: &mut dyn Devices,
-) -> Result<(), Error> {
+/// The name of the running mode stands for the request behind it, since a name rounds the rate.
+fn request_named(core: &Core, name: &str) -> Result<RateRequest, Error> {
+    let present = rate_to_try(core);
+    // A later band may share its name with the first, which must stay within reach.
+    if name == core.picture.own.mode.name() && !matches!(present, RateRequest::Band(_)) {
+        return Ok(present);
+    }
+    let solver = core.board.solver(&core.wanted.options);
+    request_for(name, &core.board.panel, &solver).map_err(|error| match error {
+        BadName::Unknown(reason) => Error::InvalidArgument(reason),
+        other => no_such_mode(other),
+    })
+}
+
+pub fn set_mode(core: &mut Core, name: &str, devices: &mut dyn Devices) -> Result<(), Error> {
+    let request = request_named(core, name)?;
     switch_to(core, &|solver| solver.solve(request), core.wanted.options.clone(), devices)?;
     (core.wanted.mode, core.wanted.matched, core.wanted.cadence) = (Some(request), None, None);
     (core.wanted.lessees_rate, core.driver.refused_rate) = (None, None);

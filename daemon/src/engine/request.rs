@@ -65,7 +65,8 @@ pub enum Request {
     Brightness(Level, Option<u32>),
     /// A duty in percent, or the end of deep dimming.
     DeepDimming(Option<u32>),
-    Mode(RateRequest),
+    /// A rate, or the name of a mode or a band.
+    Mode(String),
     MatchContent(Rate),
     FindMode(ModeQuery),
     Option {

@@ -73,8 +73,8 @@ fn apply(
             core.lamps.end_deep_dimming();
             Topic::Brightness
         }
-        Request::Mode(rate) => {
-            modes::set_mode(core, rate, devices).map(|()| Topic::Mode(core.picture.scanout()))?
+        Request::Mode(name) => {
+            modes::set_mode(core, &name, devices).map(|()| Topic::Mode(core.picture.scanout()))?
         }
         Request::MatchContent(fps) => modes::match_content(core, fps, devices)
             .map(|()| Topic::Mode(core.picture.scanout()))?,

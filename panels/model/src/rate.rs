@@ -119,13 +119,20 @@ pub enum RateRequest {
     Pal,
     Ntsc,
     Hz(Rate),
+    /// The typical mode of the panel's band with this index. As text it counts from 1: `band 2`.
+    Band(u8),
 }
 
 impl FromStr for RateRequest {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().to_ascii_lowercase().as_str() {
+        let lower = text.trim().to_ascii_lowercase();
+        let band_number = lower.strip_prefix("band ").and_then(|number| number.parse::<u8>().ok());
+        if let Some(index) = band_number.and_then(|number| number.checked_sub(1)) {
+            return Ok(Self::Band(index));
+        }
+        match lower.as_str() {
             "typical" => Ok(Self::Typical),
             "pal" => Ok(Self::Pal),
             "ntsc" => Ok(Self::Ntsc),
@@ -146,6 +153,7 @@ impl fmt::Display for RateRequest {
             Self::Typical => f.pad("typical"),
             Self::Pal => f.pad("pal"),
             Self::Ntsc => f.pad("ntsc"),
+            Self::Band(index) => f.pad(&format!("band {}", u16::from(*index) + 1)),
             Self::Hz(rate) => {
                 let spellings = [rate.to_string(), rate.hz().to_string()];
                 let exact = spellings.into_iter().find(|text| text.parse() == Ok(*rate));

@@ -86,7 +86,7 @@ pub fn brightness(percent: u32) -> Request {
 }
 
 pub fn mode(name: &str) -> Request {
-    Request::Mode(name.parse().unwrap())
+    Request::Mode(name.to_owned())
 }
 
 pub fn option(name: &str, value: &str) -> Request {

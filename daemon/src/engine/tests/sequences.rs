@@ -346,3 +346,22 @@ fn a_uis_mode_is_judged_by_the_rows_that_the_option_pins_choose() {
         assert_eq!(bench.is_lit(), is_lit, "{sync_mode}");
     }
 }
+
+#[test]
+fn set_mode_takes_the_names_that_the_status_shows() {
+    let mut bench = Bench::lit("v320b1-l01");
+    bench.order(mode("1366x768@59.94"));
+    assert_eq!(bench.status().mode, "1366x768@59.94");
+
+    bench.order(mode("57.123"));
+    let running = bench.status();
+    bench.take_edges();
+    bench.order(mode(&running.mode));
+    assert_eq!(
+        (bench.status().refresh_hz, bench.take_edges()),
+        (running.refresh_hz, String::new())
+    );
+
+    assert!(matches!(bench.ask(mode("1920x1080@60")), Err(paneld_dbus::Error::NoSuchMode(_))));
+    assert!(matches!(bench.ask(mode("secam")), Err(paneld_dbus::Error::InvalidArgument(_))));
+}

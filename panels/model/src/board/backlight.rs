@@ -80,17 +80,41 @@ impl Backlight {
                 format!("`{}` describes a backlight `device`, and none is named", field.key);
             return Err(field.key_error(message));
         }
+        let dimming = read_dimming(&table, panel, warnings)?;
+        warnings.extend(ignored_keys(&table, &dimming, &panel.id));
         Ok(Self {
             output,
             device_scale: table.choice("device_scale", &CURVES)?,
             device_active_low: table.maybe("device_active_low", Field::flag)?,
-            dimming: read_dimming(&table, panel, warnings)?,
+            dimming,
             brightness: table.whole("brightness", 0..=100)?.unwrap_or(100),
             fade: Duration::from_millis(
                 table.whole("fade_ms", 0..=MAX_FADE_MS)?.unwrap_or(0).into(),
             ),
         })
     }
+}
+
+/// One board file may serve several panels, so a key that has no effect is no error.
+fn ignored_keys(table: &Table, dimming: &Dimming, id: &str) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    let mut ignored = |key: &str, reason: &str| {
+        let message = format!("`{key}` is ignored, since {reason}");
+        warnings.extend(table.get(key).map(|field| field.key_error(message)));
+    };
+    if dimming.input.is_none() {
+        ignored("dimming", &format!("{id} has no dimming input to choose"));
+    } else {
+        let reason = format!("the dimming input is part of {id}, and its panel file describes it");
+        Voltage::KEYS.into_iter().for_each(|key| ignored(key, &reason));
+    }
+    if dimming.filter.is_none() {
+        ignored("full_scale_v", "the dimming input takes a PWM and not a voltage");
+    }
+    if table.get("device").is_some() {
+        ignored("frequency_hz", "a backlight `device` runs at the device tree's frequency");
+    }
+    warnings
 }
 
 fn read_pwm(field: &Field) -> Result<Output> {
@@ -159,7 +183,9 @@ fn read_frequency(
             (Some(hz), format!("{limit}, so {} Hz is used", figure(hz)))
         }
     };
-    if let Some(replaced_hz) = board_hz.filter(|_| board_hz != used_hz) {
+    // With a `device`, neither figure is used.
+    let is_replaced = board_hz != used_hz && table.get("device").is_none();
+    if let Some(replaced_hz) = board_hz.filter(|_| is_replaced) {
         let message = format!("`frequency_hz` is {replaced_hz}, but {id} needs {need}");
         warnings.push(table.error_at("frequency_hz", message));
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::wiring::{Wire, Wiring};
 use crate::diagnostic::Located;
 use crate::limit::milliseconds;
-use crate::solver::SocLimits;
+use crate::solver::{SocLimits, Solver, request_for};
 use crate::spec::{DataMapping, Follows, Interface};
 use crate::table::{Field, Result, Table};
 use crate::text::figure;
@@ -105,7 +105,8 @@ impl Display {
                 clocks_khz: table.each("clocks_khz", clock_khz)?,
                 horizontal_alignment: table.whole("horizontal_alignment", 1..=64)?,
             },
-            mode: table.maybe("mode", read_mode)?.unwrap_or_default(),
+            // A name needs the solver of the whole board, so `read_mode` is called later.
+            mode: RateRequest::default(),
             power_cycle_on_mode_change: table.flag("power_cycle_on_mode_change")?,
             light_illegal_modes: table.flag("light_illegal_modes")?,
             hand_over: table.flag("hand_over")?,
@@ -116,10 +117,10 @@ impl Display {
     }
 }
 
-fn read_mode(field: &Field) -> Result<RateRequest> {
+pub(super) fn read_mode(field: &Field, panel: &Panel, solver: &Solver) -> Result<RateRequest> {
     let text =
         if field.kind().is_str() { field.text()? } else { figure(field.number(1.0..=1000.0)?) };
-    text.parse().map_err(|reason: String| field.error(reason))
+    request_for(&text, panel, solver).map_err(|reason| field.error(reason.to_string()))
 }
 
 fn read_lease_socket(field: &Field) -> Result<Option<PathBuf>> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use toml::de::DeTable;
 
 use super::backlight::{Backlight, Output};
-use super::display::Display;
+use super::display::{Display, read_mode};
 use super::keepers::{Keeper, Keepers, Keeping};
 use super::link::{Fitting, Link};
 use super::movers::{self, Movers};
@@ -250,7 +250,8 @@ impl Board {
             link_lead: display.link_lead,
         };
         let (power, movers) = movers::read(&panel, &parts, [&pins, &power_table], &mut warnings)?;
-        let sensor = top.maybe("sensor", |field| Sensor::read(field.table()?, &panel))?;
+        let sensor =
+            top.maybe("sensor", |field| Sensor::read(field.table()?, &panel, &mut warnings))?;
         let mut board = Self {
             panel,
             display,
@@ -268,6 +269,10 @@ impl Board {
         board.pin_plan().check_straps().map_err(|(pin, reason)| pins.error_at(pin, reason))?;
         let floating: Vec<_> = board.pin_plan().floating().map(|doubt| pins.error(doubt)).collect();
         board.warnings.extend(floating);
+        if let Some(field) = display_table.get("mode") {
+            let mode = read_mode(&field, &board.panel, &board.solver(&Options::default()))?;
+            board.display.mode = mode;
+        }
         let culprit = ["mode", "clocks_khz", "max_clock_khz", "horizontal_alignment"];
         let culprit = culprit.into_iter().find(|key| display_table.get(key).is_some());
         let first_mode = board.solver(&Options::default()).solve(board.display.mode);

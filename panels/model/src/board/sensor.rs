@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use crate::Panel;
 use crate::diagnostic::Located;
 use crate::table::{Result, Table};
+use crate::{Diagnostic, Panel};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum SensorSource {
@@ -34,7 +34,11 @@ pub struct Sensor {
 }
 
 impl Sensor {
-    pub(super) fn read(table: Table, panel: &Panel) -> Result<Self> {
+    pub(super) fn read(
+        table: Table,
+        panel: &Panel,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
         let table = table.only(&[
             &["hwmon", "channel", "thermal_zone", "path", "interval_s", "offset_c"],
             &["shutdown_margin_c", "grace_s", "hysteresis_c"],
@@ -52,6 +56,10 @@ impl Sensor {
                 ));
             }
         };
+        if let Some(channel) = table.get("channel").filter(|_| table.get("hwmon").is_none()) {
+            warnings
+                .push(channel.key_error("`channel` is ignored, since it goes only with `hwmon`"));
+        }
         let unrated =
             || table.error(format!("{} has no `ambient_c` rating for a sensor to guard", panel.id));
         let rating = panel.screen.ambient_c.as_ref().ok_or_else(unrated)?;

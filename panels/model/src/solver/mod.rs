@@ -6,9 +6,11 @@ mod blanking;
 mod driver;
 mod fit;
 mod modes;
+mod names;
 mod search;
 mod totals;
 
 pub use driver::{DriverLimits, SocLimits};
 pub use fit::{FIXED_CLOCK_TOLERANCE_PPM, TOLERANCE_PPM};
 pub use modes::{NoMode, Solution, Solver};
+pub use names::{BadName, ModeName, request_for};

@@ -98,6 +98,7 @@ impl<'a> Solver<'a> {
     pub fn solve(&self, request: RateRequest) -> Result<Solution, NoMode> {
         let rate = match request {
             RateRequest::Typical => return self.typical(),
+            RateRequest::Band(band) => return self.typical_of(band.into()),
             RateRequest::Pal => Rate::PAL,
             RateRequest::Ntsc => Rate::NTSC,
             RateRequest::Hz(rate) => rate,
@@ -227,6 +228,20 @@ impl<'a> Solver<'a> {
         }
         let found = self.usable().find_map(|(band, space)| self.typical_in(band, space));
         found.ok_or_else(|| self.refusal(Rate::exactly(typical_hz(&self.bands[0]))))
+    }
+
+    fn typical_of(&self, band: usize) -> Result<Solution, NoMode> {
+        let (id, number) = (&self.panel.id, band + 1);
+        let space = match self.spaces.get(band) {
+            Some(Ok(space)) => space,
+            Some(Err(reason)) => Err(NoMode(format!("{id} cannot run band {number}: {reason}")))?,
+            None => Err(NoMode(format!("{id} has no band {number}")))?,
+        };
+        let rate = Rate::exactly(typical_hz(&self.bands[band]));
+        if self.only_mode.is_some() {
+            return self.exactly(rate);
+        }
+        self.typical_in(band, space).ok_or_else(|| self.refusal(rate))
     }
 
     /// The band's typical rate, or where the board cannot reach that, the nearest that it can.
