@@ -58,6 +58,9 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
     if bytes.starts_with(&edid::HEADER) {
         return edid::read(name, bytes, options);
     }
+    if let Some(found) = allwinner::read_compiled(name, bytes)? {
+        return Ok(found);
+    }
     let source = Source::decode(name.to_owned(), bytes)
         .map_err(|error| Diagnostic::plain(format!("{}; {FORMATS}", error.message())))?;
     if source.text.trim().is_empty() {

@@ -19,6 +19,7 @@ mod power;
 mod raspberry_pi;
 mod timing_line;
 mod tree;
+mod vendor;
 mod writer;
 
 pub use connector::ConnectorModes;

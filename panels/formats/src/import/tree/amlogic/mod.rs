@@ -1,8 +1,14 @@
 //! Reads the panels of Amlogic's own kernels.
+//!
+//! The node `lcd` has a child for each panel, whose properties are rows of figures without names.
+//! Their meanings come from Amlogic's drivers: lcd_common.c, lcd_vout.c, lcd_cus_ctrl.c and
+//! lcd_bl.c. No crate knows them. docs/import-vendors.md is the manual.
 
-use crate::import::offer::Offer;
-use crate::import::tree::reader::{Reader, Result};
+mod backlight;
+mod link;
+mod node;
+mod panels;
+mod steps;
+mod timing;
 
-pub(super) fn offers(_reader: &Reader) -> Result<Vec<Offer>> {
-    Ok(Vec::new())
-}
+pub(super) use panels::offers;
