@@ -39,6 +39,9 @@ pub struct Args {
     /// Also look here for a device tree's includes
     #[arg(short = 'I', long = "include-dir", value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
+    /// The C source of a kernel's panel driver, for a panel that a tree names only by `compatible`
+    #[arg(long = "driver", value_name = "FILE")]
+    drivers: Vec<PathBuf>,
     /// Read an EDID even though its checksum is wrong
     #[arg(long)]
     ignore_checksum: bool,
@@ -70,6 +73,7 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let mut options = Options::default();
     options.id.clone_from(&args.id);
     options.timing.clone_from(&args.timing);
+    options.drivers.clone_from(&args.drivers);
     options.ports = args.ports;
     options.data_mapping = args.data_mapping;
     options.rate = args.rate;

@@ -204,7 +204,6 @@ fn a_flaw_is_refused_with_its_cause_and_line() {
         assert_refused(text, &format!("input:2: {cause}"));
     }
     assert_refused("\npanel-timing { hactive = <8>; };", "input:2: `hfront-porch` is missing");
-    assert_refused(source("/ {\np { TIMING CLOCK };"), "input:1: this node has no closing");
     assert_refused("&i2c { clock-frequency = <100000>; };", "has no `panel-timing`");
 }
 

@@ -9,6 +9,7 @@ mod export;
 mod files;
 mod import_allwinner;
 mod import_amlogic;
+mod import_around;
 mod import_driver;
 mod import_edid;
 mod import_lines;

@@ -28,9 +28,13 @@ pub(super) struct Band {
 
 pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choice, Diagnostic> {
     let Found { format, mut offers, mut remarks } = found;
-    // An output that may be LVDS wins over all others, even where the source leaves it off.
+    // An LVDS output wins over all others, even where the source leaves it off.
     offers.sort_by_key(|Offer { facts, .. }| {
-        (facts.link.rank() > Link::Unknown.rank(), facts.is_disabled, facts.link.rank())
+        let is_for_a_tv_panel = match facts.link {
+            Link::Unknown => !facts.is_disabled,
+            link => link.rank() < Link::Unknown.rank(),
+        };
+        (!is_for_a_tv_panel, facts.is_disabled, facts.link.rank())
     });
     let first = match &options.timing {
         Some(wanted) => named(name, &offers, wanted)?,

@@ -5,6 +5,7 @@
 
 mod allwinner;
 mod blocks;
+mod bus_format;
 mod choose;
 mod connector;
 mod cpp;

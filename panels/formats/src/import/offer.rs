@@ -48,7 +48,6 @@ pub(super) struct Facts {
 
 /// How the video reaches a panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[allow(dead_code)]
 pub(super) enum Link {
     Lvds,
     VByOne {
@@ -111,6 +110,10 @@ pub(super) struct Found {
 }
 
 impl Link {
+    pub fn may_be_lvds(self) -> bool {
+        matches!(self, Self::Lvds | Self::Unknown)
+    }
+
     /// Of several outputs, the one with the lowest rank is preferred.
     pub fn rank(self) -> u8 {
         match self {

@@ -21,6 +21,8 @@ pub struct Options {
     pub rate: Option<Rate>,
     /// Where a device tree's includes are looked for. With none, no other file is read.
     pub include_dirs: Vec<PathBuf>,
+    /// The C source of the kernel's panel drivers, for panels that a tree names by `compatible`.
+    pub drivers: Vec<PathBuf>,
     /// Read an EDID even though its checksum is wrong.
     pub ignore_checksum: bool,
 }

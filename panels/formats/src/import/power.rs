@@ -8,6 +8,8 @@ pub(super) struct Waits {
     pub backlight_off_to_video_off: Option<Wait>,
     pub video_off_to_vcc_off: Option<Wait>,
     pub vcc_off_time: Option<Wait>,
+    pub pwm_to_backlight: Option<Wait>,
+    pub backlight_off_to_pwm_off: Option<Wait>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +29,6 @@ pub(super) struct Dimming {
     pub duty_percent: [f64; 2],
 }
 
-#[allow(dead_code)]
 impl Wait {
     /// `None` for 0 ms, which is what sources write where they ask for nothing.
     pub fn new(least_ms: u32, name: impl Into<String>) -> Option<Self> {

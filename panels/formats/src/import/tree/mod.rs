@@ -2,8 +2,10 @@
 
 mod allwinner;
 mod amlogic;
+mod around;
 mod blob;
 mod folder;
+mod named;
 mod nodes;
 mod panels;
 mod parser;

@@ -1,6 +1,7 @@
 //! A device tree in memory.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use crate::import::cpp::lexer::Token;
 
@@ -45,6 +46,16 @@ impl Cell {
     }
 }
 
+impl fmt::Display for Cell {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(out, "{number}"),
+            Self::Reference(name) => write!(out, "&{name}"),
+            Self::Unknown { text, .. } => out.write_str(text),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Property {
     pub value: Value,
@@ -56,6 +67,8 @@ pub(super) struct Property {
 pub(super) struct Node {
     pub name: String,
     pub parent: Option<Id>,
+    /// Its labels. For the body of an overlay's fragment, also that of the node that it changes.
+    aliases: Vec<String>,
     pub properties: BTreeMap<String, Property>,
     pub token: Option<Token>,
     children: BTreeMap<String, Id>,
@@ -135,6 +148,20 @@ impl Tree {
         }
     }
 
+    /// Its name without an address, and its labels.
+    pub fn names(&self, id: Id) -> Vec<&str> {
+        let node = &self.nodes[id];
+        node.name.split('@').take(1).chain(node.aliases.iter().map(String::as_str)).collect()
+    }
+
+    pub fn is_disabled(&self, id: Id) -> bool {
+        self.ancestry(id).any(|id| {
+            let status = self.text(id, "status");
+            self.nodes[id].name == "__dormant__"
+                || status.is_some_and(|status| status != "okay" && status != "ok")
+        })
+    }
+
     /// The node with this label or path.
     pub fn resolve(&self, reference: &str) -> Option<Id> {
         let Some(path) = reference.strip_prefix('/') else {
@@ -183,6 +210,17 @@ impl Tree {
         }
     }
 
+    /// Which of the macros `names` a property holds, by name or by value. Their values count up from `first`.
+    pub fn named_number(&self, id: Id, key: &str, first: u32, names: &[&str]) -> Option<usize> {
+        match &self.cells(id, key)[..] {
+            [Cell::Number(number)] => {
+                Some(number.checked_sub(first)? as usize).filter(|index| *index < names.len())
+            }
+            [Cell::Unknown { text, .. }] => names.iter().position(|name| name == text),
+            _ => None,
+        }
+    }
+
     /// The node that a cell points at, by label, path or number.
     pub fn node_at(&self, cell: &Cell) -> Option<Id> {
         let id = match cell {
@@ -208,7 +246,39 @@ impl Tree {
                 }
             }
         }
+        self.gather_aliases();
         self.apply_own_fragments()
+    }
+
+    /// A compiled tree keeps its labels in `__symbols__`, and those that it lacks in `__fixups__`.
+    fn gather_aliases(&mut self) {
+        const MAX_ALIASES: usize = 8;
+        let mut aliases: Vec<_> =
+            self.labels.iter().map(|(label, id)| (*id, label.clone())).collect();
+        for list in
+            ["/__symbols__", "/__fixups__"].into_iter().filter_map(|path| self.resolve(path))
+        {
+            for label in self.nodes[list].properties.keys() {
+                let places =
+                    self.texts(list, label).map(|place| place.replace(":target:0", "/__overlay__"));
+                aliases
+                    .extend(places.filter_map(|path| Some((self.resolve(&path)?, label.clone()))));
+            }
+        }
+        for (id, node) in
+            self.nodes.iter().enumerate().filter(|(_, node)| node.name == "__overlay__")
+        {
+            if let [Cell::Reference(label)] = &self.cells(node.parent.unwrap_or(ROOT), "target")[..]
+            {
+                aliases.push((id, label.clone()));
+            }
+        }
+        for (id, alias) in aliases {
+            let known = &mut self.nodes[id].aliases;
+            known.extend(
+                (known.len() < MAX_ALIASES && alias.len() <= MAX_NAME_BYTES).then_some(alias),
+            );
+        }
     }
 
     /// Applies each overlay fragment whose target is in this same tree, as loading it would.

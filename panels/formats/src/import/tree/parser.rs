@@ -1,4 +1,5 @@
-//! Builds the tree from tokens. It also takes a node or its properties pasted without a root.
+//! Builds the tree from tokens. It also takes what people paste: a node without its root, with
+//! `...` for what was left out, or with too few or too many closing braces.
 
 use super::nodes::{Id, Property, ROOT, Tree, Value};
 use super::values;
@@ -19,6 +20,8 @@ struct Parser<'a> {
     /// The nodes whose braces are open, and the token that named each.
     open: Vec<(Id, Token)>,
     skipped_macro: Option<String>,
+    first_ellipsis: Option<Token>,
+    first_spare_brace: Option<Token>,
 }
 
 pub(super) fn parse(files: &Files, tokens: &[Token], remarks: &mut Vec<String>) -> Result<Tree> {
@@ -29,6 +32,8 @@ pub(super) fn parse(files: &Files, tokens: &[Token], remarks: &mut Vec<String>) 
         tree: Tree::new(),
         open: Vec::new(),
         skipped_macro: None,
+        first_ellipsis: None,
+        first_spare_brace: None,
     };
     while let Some(token) = tokens.get(parser.position) {
         parser.statement(*token)?;
@@ -39,10 +44,22 @@ pub(super) fn parse(files: &Files, tokens: &[Token], remarks: &mut Vec<String>) 
             quoted(&name)
         )
     }));
-    match parser.open.last() {
-        Some((_, token)) => Err(files.at(*token, "this node has no closing `};`")),
-        None => Ok(parser.tree),
-    }
+    let mut remark = |token: Option<Token>, text: &str| {
+        remarks.extend(token.map(|token| files.at(token, text).one_line()));
+    };
+    remark(
+        parser.first_ellipsis,
+        "`...` is taken for lines that were left out. Look at them for a mapping or a delay.",
+    );
+    remark(
+        parser.first_spare_brace,
+        "this brace closes no node, so the source may lack its start.",
+    );
+    remark(
+        parser.open.last().map(|(_, token)| *token),
+        "this node has no closing brace, so the source may be cut short. It is read as if `};` followed.",
+    );
+    Ok(parser.tree)
 }
 
 impl<'a> Parser<'a> {
@@ -100,12 +117,17 @@ impl<'a> Parser<'a> {
 
     fn statement(&mut self, token: Token) -> Result {
         let parent = self.open.last().map_or(ROOT, |(id, _)| *id);
-        if self.eat(";") {
+        if self.eat(";") || self.skip_code_fence() {
             return Ok(());
         }
-        if self.peek() == "}" {
-            self.open.pop().ok_or_else(|| self.error("this brace closes no node"))?;
-            self.position += 1;
+        if self.skip_ellipsis() {
+            self.first_ellipsis.get_or_insert(token);
+            return Ok(());
+        }
+        if self.eat("}") {
+            if self.open.pop().is_none() {
+                self.first_spare_brace.get_or_insert(token);
+            }
             return Ok(());
         }
         let mut labels = Vec::new();
@@ -139,6 +161,34 @@ impl<'a> Parser<'a> {
         self.tree.labels.extend(labels.into_iter().map(|label| (label, node)));
         self.open.push((node, token));
         Ok(())
+    }
+
+    /// Takes `...`, `…` or `[...]`, however many dots it has.
+    fn skip_ellipsis(&mut self) -> bool {
+        let start = self.position;
+        let closer =
+            [("[", "]"), ("(", ")"), ("<", ">")].into_iter().find(|(opener, _)| self.eat(opener));
+        let mut dots = 0;
+        while matches!(self.peek(), "." | "…" | "。") {
+            dots += if self.peek() == "…" { 3 } else { 1 };
+            self.position += 1;
+        }
+        let is_ellipsis = dots > 1 && closer.is_none_or(|(_, closer)| self.eat(closer));
+        self.position = if is_ellipsis { self.position } else { start };
+        is_ellipsis
+    }
+
+    /// Takes a line of backticks, with which web pages and chats set code apart.
+    fn skip_code_fence(&mut self) -> bool {
+        let is_fence = self.eat("`");
+        while is_fence && self.eat("`") {}
+        let names_language =
+            |next: &Token| !next.spaced && self.files.text(*next).len() <= "devicetree".len();
+        let ends_line = self.tokens.get(self.position + 1).is_none_or(|next| next.starts_line);
+        if is_fence && ends_line && self.tokens.get(self.position).is_some_and(names_language) {
+            self.position += 1;
+        }
+        is_fence
     }
 
     /// Boards make pin nodes with macros. If one made a part of a timing, that part is missed.

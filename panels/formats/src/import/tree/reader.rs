@@ -17,11 +17,7 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     pub fn is_disabled(&self, id: Id) -> bool {
-        self.tree.ancestry(id).any(|id| {
-            let status = self.tree.text(id, "status");
-            self.tree.nodes[id].name == "__dormant__"
-                || status.is_some_and(|status| status != "okay" && status != "ok")
-        })
+        self.tree.is_disabled(id)
     }
 
     /// Points at the property, or else at its node. A blob has only paths.

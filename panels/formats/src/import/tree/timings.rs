@@ -2,18 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use super::around::{self, Findings, Outputs};
+use super::named::Drivers;
 use super::nodes::{Id, ROOT};
 use super::reader::{Reader, Result};
-use crate::import::offer::{Axis, Facts, Flaw, Link, Offer, Timing, too_many_offers};
-use paneld_model::spec::DataMapping;
-use paneld_model::text::{quoted, suggest};
+use crate::import::offer::{Axis, Flaw, Offer, Timing, too_many_offers};
+use paneld_model::text::quoted;
 
 /// Boards that take many panels have about ten.
 const MAX_TIMINGS: usize = 256;
 /// Below this a clock is a placeholder, or in the wrong unit.
 const SLOWEST_CLOCK_HZ: u32 = 100_000;
 
-pub(super) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
+pub(super) fn offers(reader: &Reader, outputs: &Outputs, drivers: &Drivers) -> Result<Vec<Offer>> {
     let mut timings = reader.tree.walk(ROOT);
     timings.retain(|id| is_timing(reader, *id));
     if timings.len() > MAX_TIMINGS {
@@ -23,7 +24,17 @@ pub(super) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
     for timing in timings {
         lists.entry(reader.tree.nodes[timing].parent.unwrap_or(ROOT)).or_default().push(timing);
     }
-    Ok(lists.into_iter().flat_map(|(list, timings)| in_list(reader, list, timings)).collect())
+    let mut offers = Vec::new();
+    for (list, timings) in lists {
+        let above = reader.tree.nodes[list].parent.filter(|_| is_list(reader, list));
+        let panel = above.unwrap_or(list);
+        // A driver that knows the panel may know its mapping and delays, which the tree then lacks.
+        let known = drivers.offers(reader, panel)?.into_iter().next().map(|offer| offer.facts);
+        let surroundings =
+            |id| around::read(reader, outputs, panel, Some(id), known.clone().unwrap_or_default());
+        offers.extend(in_list(reader, list, timings, surroundings));
+    }
+    Ok(offers)
 }
 
 /// A `clock-frequency` alone means nothing: every I2C bus has one.
@@ -38,7 +49,12 @@ fn is_list(reader: &Reader, id: Id) -> bool {
 }
 
 /// The timings below one node, the native one first.
-fn in_list(reader: &Reader, list: Id, mut timings: Vec<Id>) -> Vec<Offer> {
+fn in_list(
+    reader: &Reader,
+    list: Id,
+    mut timings: Vec<Id>,
+    surroundings: impl Fn(Id) -> Result<Findings>,
+) -> Vec<Offer> {
     let tree = reader.tree;
     let mut remarks = Vec::new();
     let marked = timings.iter().copied().find(|id| tree.has(*id, "native-mode"));
@@ -53,15 +69,13 @@ fn in_list(reader: &Reader, list: Id, mut timings: Vec<Id>) -> Vec<Offer> {
             );
     }
     timings.sort_by_key(|id| Some(*id) != pointed.or(marked));
-    if reader.is_disabled(list) {
-        remarks.push(format!("{} is disabled in this tree.", tree.path(list)));
-    }
 
-    let above = tree.nodes[list].parent.filter(|_| is_list(reader, list));
-    let facts = facts(reader, above.unwrap_or(list));
     let offer = |id: Id| {
         let mut remarks = remarks.clone();
-        let timing = facts.clone().and_then(|_| timing(reader, id, &mut remarks));
+        let findings = surroundings(id);
+        let timing = findings.clone().and_then(|_| timing(reader, id, &mut remarks));
+        let Findings { facts, remarks: more } = findings.unwrap_or_default();
+        remarks.extend(more);
         let scans = [
             ("interlaced", "interlaced"),
             ("doublescan", "double-scanned"),
@@ -72,7 +86,7 @@ fn in_list(reader: &Reader, list: Id, mut timings: Vec<Id>) -> Vec<Offer> {
         Offer {
             origin: tree.path(id),
             timing: timing.map_err(Flaw::Broken).and_then(|timing| timing.checked(scan, at)),
-            facts: facts.clone().unwrap_or_default(),
+            facts,
             remarks,
         }
     };
@@ -127,56 +141,4 @@ fn timing(reader: &Reader, id: Id, remarks: &mut Vec<String>) -> Result<Timing> 
         ));
     }
     Ok(Timing { clock_khz, across, down })
-}
-
-fn facts(reader: &Reader, panel: Id) -> Result<Facts> {
-    let tree = reader.tree;
-    let side_mm = |key| reader.typical(panel, key);
-    let is_panel = tree.has(panel, "data-mapping") || tree.nodes[panel].name.contains("panel");
-    let compatible = tree.text(panel, "compatible").filter(|_| is_panel);
-    let (maker, part) = compatible.as_ref().and_then(|text| text.split_once(',')).unzip();
-    let is_parallel = tree.is_compatible(panel, "panel-dpi");
-    // In the generic bindings the label is the panel's model, without the limits of a `compatible`.
-    let (label, is_named_by_label) =
-        (tree.text(panel, "label"), is_parallel || tree.has(panel, "data-mapping"));
-    let ports = tree.children(panel).into_iter().find(|id| tree.nodes[*id].name == "ports");
-    let is_dual = tree.ancestry(panel).any(|id| tree.has(id, "fsl,dual-channel"))
-        || ports.is_some_and(|ports| {
-            tree.children(ports).iter().any(|id| tree.has(*id, "dual-lvds-odd-pixels"))
-        });
-    Ok(Facts {
-        panel,
-        is_disabled: reader.is_disabled(panel),
-        maker: maker.map(str::to_owned),
-        model: label.filter(|_| part.is_none() || is_named_by_label).or(part.map(str::to_owned)),
-        size_mm: side_mm("width-mm")?.zip(side_mm("height-mm")?).map(<[u32; 2]>::from),
-        link: if is_parallel { Link::Parallel } else { Link::Unknown },
-        ports: is_dual.then_some(2),
-        data_mapping: reader
-            .options
-            .data_mapping
-            .map_or_else(|| mapping(reader, panel), |given| Ok(Some(given)))?,
-        ..Facts::default()
-    })
-}
-
-fn mapping(reader: &Reader, panel: Id) -> Result<Option<DataMapping>> {
-    let keys = ["data-mapping", "fsl,data-mapping"];
-    let Some(key) = keys.into_iter().find(|key| reader.tree.has(panel, key)) else {
-        return Ok(None);
-    };
-    let written = reader.tree.text(panel, key).unwrap_or_default();
-    // The i.MX binding has its own words, and its 18 bits lie as in `jeida-18`.
-    let name = match (written.as_str(), reader.typical(panel, "fsl,data-width")?) {
-        ("spwg" | "jeida", Some(18)) => "jeida-18",
-        ("spwg", Some(24)) => "vesa-24",
-        ("jeida", Some(24)) => "jeida-24",
-        ("spwg" | "jeida", None) => return Ok(None),
-        (other, _) => other,
-    };
-    let known = DataMapping::NAMES.into_iter().find(|(known, _)| *known == name);
-    known.map(|(_, mapping)| Some(mapping)).ok_or_else(|| {
-        let advice = suggest(name, DataMapping::NAMES.map(|(known, _)| known));
-        reader.error(panel, key, format!("unknown data mapping {}; {advice}", quoted(name)))
-    })
 }

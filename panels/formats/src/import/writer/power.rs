@@ -62,16 +62,11 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
     let mut rows = String::new();
     let (mut taken, mut assumed, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
     for span in &SPANS {
-        let limit = match (span.wait)(&facts.waits) {
-            Some(wait) if wait.least_ms <= LONGEST_WAIT_MS => {
+        let limit = match (span.wait)(&facts.waits).as_ref().filter(|wait| fits(wait, &mut doubts))
+        {
+            Some(wait) => {
                 taken.push(format!("{} ms {} ({})", wait.least_ms, span.words, wait.name));
                 given_limit(span, wait, format, &mut doubts)
-            }
-            Some(Wait { least_ms, name }) => {
-                doubts.push(format!(
-                    "{name} is {least_ms} ms, over the limit of {LONGEST_WAIT_MS}, and is ignored. Is it in the right unit?"
-                ));
-                assumed_limit(span)
             }
             None => {
                 assumed.push(span.words);
@@ -79,6 +74,19 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
             }
         };
         rows += &format!("{} = {{ {limit} }}\n", span.key);
+    }
+
+    let Waits { pwm_to_backlight, backlight_off_to_pwm_off, .. } = &facts.waits;
+    for (wait, from, to) in
+        [(pwm_to_backlight, "PWM on", "BLON on"), (backlight_off_to_pwm_off, "BLON off", "PWM off")]
+    {
+        if let Some(wait) = wait.as_ref().filter(|wait| fits(wait, &mut doubts)) {
+            taken.push(format!("{} ms from {from} to {to} ({})", wait.least_ms, wait.name));
+            let limit = minimum(wait, format);
+            rows += &format!(
+                "\n[[sequence.span]]\nfrom = \"{from}\"\nto = \"{to}\"\nms = {{ {limit}, grade = \"inferred\" }}\n"
+            );
+        }
     }
 
     if !taken.is_empty() {
@@ -97,9 +105,22 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
     }
     remarks.append(&mut doubts);
     format!(
-        "\n# Replace these with the datasheet's figures. Each without a symbol is the strictest among the built-in panels.\n\
+        "\n# Replace these with the datasheet's figures. Each without a section is the strictest among the built-in panels.\n\
          [sequence]\nsection = \"not in the source\"\ngrade = \"assumed\"\nvcc_rise_ms = {{ min = 1, max = 10 }}\n{rows}"
     )
+}
+
+fn fits(Wait { least_ms, name }: &Wait, doubts: &mut Vec<String>) -> bool {
+    let fits = *least_ms <= LONGEST_WAIT_MS;
+    doubts.extend((!fits).then(|| {
+        format!("{name} is {least_ms} ms, over the limit of {LONGEST_WAIT_MS}, and is ignored. Is it in the right unit?")
+    }));
+    fits
+}
+
+fn minimum(Wait { least_ms, name }: &Wait, format: &str) -> String {
+    let section = string(&format!("{format}, {}", name.replace('`', "")));
+    format!("min = {least_ms}, section = {section}")
 }
 
 fn assumed_limit(span: &Span) -> String {
@@ -112,23 +133,21 @@ fn assumed_limit(span: &Span) -> String {
 
 /// No source gives a maximum, so the cautious one stays wherever the source's wait leaves room.
 fn given_limit(span: &Span, wait: &Wait, format: &str, doubts: &mut Vec<String>) -> String {
-    let (Wait { least_ms, name }, words) = (wait, span.words);
-    let limit = format!("symbol = {}, min = {least_ms}", string(name.trim_matches('`')));
-    let section = string(format);
+    let (least_ms, words, limit) = (wait.least_ms, span.words, minimum(wait, format));
     match span.most_ms {
         Some(most_ms) if least_ms + ROOM_BELOW_MAXIMUM_MS <= most_ms => {
-            return format!("{limit}, max = {most_ms}, section = {section}");
+            return format!("{limit}, max = {most_ms}");
         }
         Some(most_ms) => doubts.push(format!(
             "The wait {words} has no maximum here. Check the datasheet: many allow only {most_ms} ms."
         )),
-        None if *least_ms < span.least_ms => doubts.push(format!(
+        None if least_ms < span.least_ms => doubts.push(format!(
             "{least_ms} ms {words} may be only this board's habit. Check the datasheet: some ask for {} ms.",
             span.least_ms
         )),
         None => {}
     }
-    format!("{limit}, section = {section}, grade = \"inferred\"")
+    format!("{limit}, grade = \"inferred\"")
 }
 
 pub(super) fn backlight_table(choice: &Choice, remarks: &mut Vec<String>) -> String {

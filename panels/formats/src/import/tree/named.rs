@@ -1,0 +1,81 @@
+//! Finds the panels that a tree names only by `compatible`, and asks their drivers' source.
+
+use super::around::{self, Findings, Outputs};
+use super::nodes::{Id, ROOT, Tree};
+use super::reader::{Reader, Result};
+use crate::import::offer::Offer;
+use crate::import::{MAX_INPUT_BYTES, driver};
+use paneld_model::Source;
+use paneld_model::text::{quoted, read_bytes};
+
+/// Each is looked up in every driver, and no board has more.
+const MAX_PANELS: usize = 8;
+/// Parts of a `compatible` that belong to a panel's neighbours, which have its name in theirs.
+const NOT_PANELS: [&str; 6] = ["backlight", "regulator", "gpio", "led", "touch", "pinctrl"];
+
+/// The source of the panel drivers that the user gave.
+pub(super) struct Drivers(Vec<Source>);
+
+impl Drivers {
+    pub fn load(reader: &Reader) -> Result<Self> {
+        let load = |path: &std::path::PathBuf| {
+            Source::decode(path.display().to_string(), &read_bytes(path, MAX_INPUT_BYTES)?)
+        };
+        reader.options.drivers.iter().map(load).collect::<Result<_>>().map(Self)
+    }
+
+    /// The kernel too takes the first `compatible` that some driver knows.
+    pub fn offers(&self, reader: &Reader, panel: Id) -> Result<Vec<Offer>> {
+        for compatible in part_names(reader.tree, panel) {
+            for source in &self.0 {
+                let offers = driver::offers_for(source, &compatible, reader.options)?;
+                if !offers.is_empty() {
+                    return Ok(offers);
+                }
+            }
+        }
+        Ok(Vec::new())
+    }
+}
+
+/// Generic names such as `simple-panel` have no maker before them.
+fn part_names(tree: &Tree, panel: Id) -> impl Iterator<Item = String> {
+    tree.texts(panel, "compatible").filter(|name| name.contains(',')).take(MAX_PANELS)
+}
+
+/// The offers of the drivers, and the names of the panels that none of them knows.
+pub(super) fn offers(
+    reader: &Reader,
+    outputs: &Outputs,
+    drivers: &Drivers,
+) -> Result<(Vec<Offer>, Vec<String>)> {
+    let tree = reader.tree;
+    let (mut offers, mut unknown) = (Vec::new(), Vec::new());
+    for panel in tree.walk(ROOT).into_iter().filter(|id| is_named_panel(tree, *id)).take(MAX_PANELS)
+    {
+        let known = drivers.offers(reader, panel)?;
+        if known.is_empty() && !tree.is_disabled(panel) {
+            let name = part_names(tree, panel).next().unwrap_or_default();
+            unknown.push(format!("{} ({})", quoted(&name), tree.path(panel)));
+        }
+        for mut offer in known {
+            let Findings { facts, remarks } =
+                around::read(reader, outputs, panel, None, offer.facts)?;
+            offer.origin = format!("{}, {}", tree.path(panel), offer.origin);
+            offer.remarks.extend(remarks);
+            offers.push(Offer { facts, ..offer });
+        }
+    }
+    Ok((offers, unknown))
+}
+
+fn is_named_panel(tree: &Tree, id: Id) -> bool {
+    let looks_like_one =
+        tree.names(id).iter().any(|name| name.contains("panel")) || tree.has(id, "backlight");
+    let is_part =
+        |name: String| !NOT_PANELS.iter().any(|word| name.split([',', '-']).any(|it| it == *word));
+    id != ROOT
+        && looks_like_one
+        && part_names(tree, id).next().is_some_and(is_part)
+        && !tree.walk(id).into_iter().any(|part| tree.has(part, "hactive"))
+}
