@@ -1,26 +1,15 @@
 //! `import` of a folder: a device tree as in /proc/device-tree, or a connector in /sys/class/drm.
 
-use std::fs::{self, File};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use drm::control::{Device as _, ModeTypeFlags};
 use paneld_devices::card::{self, Card, Connector};
 use paneld_devices::drm_mode::{connector_named, from_drm};
+use paneld_devices::drm_node::Node;
 use paneld_devices::shipped::{Shipped, ShippedPanel};
 use paneld_panels::import::{self, ConnectorModes, Imported, Options};
-
-struct OpenCard(File);
-
-impl AsFd for OpenCard {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
-    }
-}
-
-impl drm::Device for OpenCard {}
-impl drm::control::Device for OpenCard {}
 
 pub fn import_folder(folder: &Path, mut options: Options) -> Result<Imported> {
     let is_folder = |other: &Path| {
@@ -64,9 +53,8 @@ pub fn import_folder(folder: &Path, mut options: Options) -> Result<Imported> {
 /// which lets the connector be probed. Nothing is set.
 fn ask(card: &Card, connector: &Connector) -> Result<ConnectorModes> {
     let (path, name) = (card.path.display(), &connector.name);
-    let file = File::options().read(true).write(true).open(&card.path);
-    let card =
-        OpenCard(file.with_context(|| format!("cannot open {path} for the modes of {name}"))?);
+    let card = Node::open(&card.path)
+        .with_context(|| format!("cannot open {path} for the modes of {name}"))?;
     let found = connector_named(&card, name).with_context(|| format!("cannot read {path}"))?;
     let handle = found.with_context(|| format!("{path} has no connector {name}"))?;
     let info = card.get_connector(handle, true).with_context(|| format!("cannot probe {name}"))?;

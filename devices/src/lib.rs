@@ -7,6 +7,7 @@ pub mod card;
 pub mod console;
 pub mod dimmer;
 pub mod drm_mode;
+pub mod drm_node;
 pub mod gpio;
 pub mod levels;
 mod route;

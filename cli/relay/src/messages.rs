@@ -77,7 +77,7 @@ pub enum Intent {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
-    /// The reply carries the lease, or is [`Reply::InUse`].
+    /// The reply carries the lease, unless another process of the command has it open.
     Open,
     Objects,
     Modes,
@@ -95,8 +95,6 @@ pub enum Reply {
     Done,
     /// With the errno for the program.
     Refused(i32),
-    /// Another process of the command has the lease open.
-    InUse,
     Objects(Objects),
     /// In an order that never changes. The running one is marked as preferred.
     Modes(Vec<DrmMode>),

@@ -7,32 +7,22 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use anyhow::{Context, Result};
 use drm::control::{Device as _, PlaneType, ResourceHandle, crtc};
 use drm::{ClientCapability, Device as _};
-use nix::errno::Errno;
 use paneld_devices::drm_mode::from_drm;
+use paneld_devices::drm_node::Node;
 use paneld_panels::Mode;
 use paneld_relay::{Change, CommitArrays, Objects, Properties};
 
-struct Node(OwnedFd);
-
-impl AsFd for Node {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+/// Each property's id and value, by its name.
+fn properties_of(
+    node: &Node,
+    object: impl ResourceHandle,
+) -> io::Result<HashMap<String, (u32, u64)>> {
+    let mut named = HashMap::new();
+    for (&property, &value) in &node.get_properties(object)? {
+        let name = node.get_property(property)?.name().to_string_lossy().into_owned();
+        named.insert(name, (property.into(), value));
     }
-}
-
-impl drm::Device for Node {}
-impl drm::control::Device for Node {}
-
-impl Node {
-    /// Each property's id and value, by its name.
-    fn properties(&self, object: impl ResourceHandle) -> io::Result<HashMap<String, (u32, u64)>> {
-        let mut named = HashMap::new();
-        for (&property, &value) in &self.get_properties(object)? {
-            let name = self.get_property(property)?.name().to_string_lossy().into_owned();
-            named.insert(name, (property.into(), value));
-        }
-        Ok(named)
-    }
+    Ok(named)
 }
 
 pub struct LeasedCard {
@@ -43,16 +33,16 @@ pub struct LeasedCard {
 
 impl LeasedCard {
     pub fn new(fd: OwnedFd) -> Result<Self> {
-        let node = Node(fd);
+        let node = Node(fd.into());
         node.set_client_capability(ClientCapability::Atomic, true)?;
         let resources = node.resource_handles()?;
         let crtc = *resources.crtcs().first().context("it has no CRTC")?;
         let connector = *resources.connectors().first().context("it has no connector")?;
-        let mut named = node.properties(crtc)?;
-        named.extend(node.properties(connector)?);
+        let mut named = properties_of(&node, crtc)?;
+        named.extend(properties_of(&node, connector)?);
         let (mut primary_plane, mut other_planes) = (None, Vec::new());
         for plane in node.plane_handles()? {
-            named.extend(node.properties(plane)?);
+            named.extend(properties_of(&node, plane)?);
             match named.get("type") {
                 Some((_, kind)) if *kind == PlaneType::Primary as u64 => {
                     primary_plane = Some(plane)
@@ -101,9 +91,7 @@ impl LeasedCard {
         let properties = self.node.get_properties(self.crtc).ok()?;
         let active = (self.objects.properties.active, 1);
         let is_active = properties.iter().any(|(id, value)| (u32::from(*id), *value) == active);
-        // Only a master may authenticate others, and the token 0 is never valid.
-        let answer = drm_ffi::auth::auth_magic_token(self.fd(), 0).err()?.raw_os_error();
-        let is_let_in = answer == Some(Errno::EINVAL as i32);
+        let is_let_in = self.node.is_master();
         self.node.get_crtc(self.crtc).ok()?.mode().map(from_drm).filter(|_| is_active && is_let_in)
     }
 

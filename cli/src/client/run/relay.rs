@@ -59,7 +59,7 @@ impl Relay {
         let outcome = match request {
             Request::Open => self.open(pid).map(|opened| {
                 fd = opened;
-                if fd.is_some() { Reply::Done } else { Reply::InUse }
+                Reply::Done
             }),
             Request::Objects => {
                 self.is_library_used.store(true, Ordering::Relaxed);
@@ -151,8 +151,8 @@ impl Relay {
     pub fn follow_daemon(&self) -> String {
         loop {
             let news = self.daemon.news();
-            // The lock waits for a renewal, during which we have no lease.
             lock(&self.lease).catch_up();
+            // We have no lease during a renewal either. So the lock waits for one, and we ask again.
             if let Err(Error::NotNow(reason)) = self.daemon.confirm_lease()
                 && let _renewed = lock(&self.lease)
                 && self.daemon.confirm_lease().is_err()

@@ -9,11 +9,10 @@ use std::thread::{Builder, JoinHandle};
 use anyhow::{Context, Result};
 use drm::buffer::{Buffer as _, DrmFourcc};
 use drm::control::{Device as _, framebuffer, from_u32};
+use paneld_devices::drm_node::Node;
 use paneld_model::board::Buffers;
 use paneld_model::pattern::Pattern;
 use paneld_model::spec::Screen;
-
-use super::node::Node;
 
 /// Little-endian pixels with blue in the lowest bits.
 #[derive(Clone, Copy, PartialEq)]

@@ -13,6 +13,7 @@ use nix::fcntl::OFlag;
 use paneld_dbus::PropertyChange;
 use paneld_devices::Trouble;
 use paneld_devices::drm_mode::connector_named;
+use paneld_devices::drm_node::Node;
 use paneld_devices::soc::Soc;
 use paneld_model::Board;
 use paneld_model::pattern::Pattern;
@@ -20,7 +21,7 @@ use paneld_model::sequencer::Scanout;
 
 use super::buffer::Painter;
 use super::mode_test::ModeTest;
-use super::node::{Node, is_errno};
+use super::node::{is_errno, open_node, set_capabilities};
 use super::pipe::{Commit, Picture, Pipe};
 use super::sleep_watch::SleepWatch;
 use super::trouble::trouble;
@@ -70,7 +71,7 @@ impl Card {
         let stored = match StoredFd::inherit(CARD_NAME, inherited) {
             Some(stored) => stored,
             None => {
-                let node = Node::open(path).map_err(blame)?;
+                let node = open_node(path).map_err(blame)?;
                 if !node.is_master() {
                     let (who, path) = (other_master(path), path.display());
                     let message = anyhow::anyhow!(
@@ -94,14 +95,14 @@ impl Card {
         inherited: &mut Inherited,
     ) -> Result<Self> {
         let node = Node(stored.file.try_clone()?);
-        let is_atomic = node.set_capabilities(board.display.legacy)?;
+        let is_atomic = set_capabilities(&node, board.display.legacy)?;
         let painter =
             Painter::new(&node, &board.panel.screen, board.display.buffers, soc.clears_buffers)?;
         let first_picture = is_new.then(|| painter.start_black(&node)).flatten();
         let connector = connector_named(&node, name)?
             .with_context(|| format!("{} has no connector {name}", path.display()))?;
 
-        let watcher = Node::open(&path)?;
+        let watcher = open_node(&path)?;
         if watcher.is_master() {
             watcher.release_master_lock()?;
         }
@@ -231,8 +232,8 @@ impl Card {
     pub fn stop(&mut self) -> Result<()> {
         if self.is_leased && self.stand_in.is_none() {
             self.node.release_master_lock().context("cannot lock the lessee out")?;
-            let stand_in = Node::open(&self.path)?;
-            stand_in.set_capabilities(self.legacy)?;
+            let stand_in = open_node(&self.path)?;
+            set_capabilities(&stand_in, self.legacy)?;
             ensure!(stand_in.is_master(), "{} took DRM master", self.other_master());
             self.stand_in = Some(stand_in);
         }

@@ -6,11 +6,11 @@
 
 use std::io;
 
+use paneld_devices::drm_node::Node;
 use paneld_devices::soc::Soc;
 use paneld_model::sequencer::Scanout;
 use paneld_model::{Mode, Panel};
 
-use super::node::Node;
 use super::pipe::{Commit, Picture, Pipe};
 use crate::hardware::Verdict;
 

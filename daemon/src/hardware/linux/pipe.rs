@@ -12,9 +12,8 @@ use drm::control::{connector, crtc, framebuffer, from_u32, plane, property};
 use nix::errno::Errno;
 use paneld_dbus::PropertyChange;
 use paneld_devices::drm_mode::{from_drm, to_drm};
+use paneld_devices::drm_node::Node;
 use paneld_model::Mode;
-
-use super::node::Node;
 
 /// An object's properties by name, with their values when it was looked up.
 struct Object<H> {

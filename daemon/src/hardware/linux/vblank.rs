@@ -10,8 +10,9 @@ use std::time::Duration;
 use drm::control::{self, Device as _};
 use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
 use nix::errno::Errno;
+use paneld_devices::drm_node::Node;
 
-use super::node::{Node, is_readable};
+use super::node::is_readable;
 use crate::hardware::Event;
 use crate::hardware::rate_meter::RateMeter;
 
