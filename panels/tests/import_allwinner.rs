@@ -3,7 +3,9 @@
 use paneld_panels::Mode;
 use proptest::prelude::*;
 
-use crate::import_amlogic::{assert_lacks_nothing, assert_rows, with_a_figure_changed};
+use crate::import_amlogic::{
+    assert_lacks_nothing, assert_rows, least_waits_ms, with_a_figure_changed,
+};
 use crate::import_support::*;
 
 const FEX: &str = include_str!("../../tests/fuzz/seeds/allwinner-old.fex");
@@ -69,6 +71,16 @@ fn a_tree_has_the_same_keys() {
 }
 
 #[test]
+fn delay_keys_add_up_to_the_spans() {
+    let delays = "lcd_delay_on_power = <12>; lcd_delay_on_tcon = <640>; lcd_delay_on_bl = <70>;
+        lcd_delay_off_tcon = <8>; lcd_delay_off_panel = <3>; lcd_delay_off_bl = <260>; lcd_used";
+    let imported = read(TREE.replace("lcd_used", delays));
+    // The driver has 50 ms for the missing `lcd_delay_on_panel`. The time off stays assumed.
+    assert_eq!(least_waits_ms(&imported), [12 + 50, 640, 260, 8 + 3, 1000]);
+    assert_remarks(&imported.remarks, "70 ms of `lcd_delay_on_bl` pass after the backlight is on");
+}
+
+#[test]
 fn each_link_is_told() {
     for (old, new, row) in [
         ("lcd_lvds_ch = 0", "lcd_lvds_ch = 1", "ports = 2"),
@@ -106,7 +118,10 @@ fn what_is_doubtful_gets_a_remark() {
 fn other_spellings_of_a_fex_read_alike() {
     let quoted_mail: String = FEX.lines().map(|line| format!("> {line}\n")).collect();
     let with_semicolons = FEX.replace(" = ", "\t=").replace("68\n", "68;\n");
-    for text in [FEX.replace('\n', "\r\n"), FEX.replace('\n', "\r"), quoted_mail, with_semicolons] {
+    let coloured = FEX.replace("lcd_io_cfg0", "\u{1b}[01;31mlcd_io_cfg0\u{1b}[m");
+    let patch = FEX.replace("lcd_io_cfg0", "-lcd_io_cfg0 = 0\n+lcd_io_cfg0");
+    let line_ends = ["\r\n", "\r"].map(|end| FEX.replace('\n', end));
+    for text in [quoted_mail, with_semicolons, coloured, patch].into_iter().chain(line_ends) {
         assert_eq!(modes(&read(text)), [fex_mode()]);
     }
 }

@@ -53,6 +53,8 @@ fn steps_and_backlight_delays_add_up_to_the_spans() {
     let imported = read(TV);
     // GPIOZ_9 is never switched back, so its 70 ms come before the supply.
     assert_eq!(least_waits_ms(&imported), [25 + 10, 15 + 620 + 20, 30 + 240, 12, 1300]);
+    assert_remarks(&imported.remarks, "20 ms from PWM on to BLON on");
+    assert_remarks(&imported.remarks, "30 ms from BLON off to PWM off");
     assert_remarks(&imported.remarks, "It is taken to be GPIOZ_4");
     assert_remarks(&imported.remarks, "GPIOZ_9 to 0, then 70 ms; GPIOZ_4 to 1, then 25 ms");
     assert_remarks(&imported.remarks, "enabled by setting GPIOZ_2 to 1");
@@ -191,7 +193,7 @@ proptest! {
 }
 
 /// The least of each span from VCC on to VCC on again.
-fn least_waits_ms(imported: &Imported) -> [u32; 5] {
+pub fn least_waits_ms(imported: &Imported) -> [u32; 5] {
     let spans = [
         "vcc_to_video_ms",
         "video_to_backlight_ms",

@@ -80,8 +80,10 @@ fn offer(section: Section) -> Offer {
     }
     link::read(&section, &mut notes);
     power::read(&section, &mut notes);
-    let is_known =
-        |key: &&str| !key.contains("delay") && KNOWN_KEYS.iter().any(|it| key.starts_with(it));
+    let is_known = |key: &&str| match key.contains("delay") {
+        true => power::is_delay_key(key),
+        false => KNOWN_KEYS.iter().any(|start| key.starts_with(start)),
+    };
     notes.doubt_keys(section.values.keys().map(String::as_str).filter(|key| !is_known(key)));
     notes.into_offer(section.origin, timing)
 }

@@ -1,7 +1,7 @@
 //! Follows an Amlogic panel's `backlight_index` to the backlight's delays and PWM.
 
 use super::node::Node;
-use crate::import::power::Dimming;
+use crate::import::power::{Dimming, Wait};
 use crate::import::tree::reader::Result;
 use crate::import::vendor::Notes;
 use paneld_model::text::figure;
@@ -82,6 +82,10 @@ fn describe(backlight: Node, refresh_hz: f64, notes: &mut Notes) -> Result<Optio
         let [gap_ms, _] = pwm_delays_ms;
         notes.remark(format!("The source starts the PWM {gap_ms} ms after the enable line."));
     }
+    let name =
+        if backlight.has("bl_pwm_power") { "`bl_pwm_power`" } else { "`bl_pwm_combo_power`" };
+    notes.facts.waits.pwm_to_backlight = Wait::new(pwm_on_ms, name);
+    notes.facts.waits.backlight_off_to_pwm_off = Wait::new(pwm_off_ms, name);
     Ok(Some(Delays {
         on_ms: on_ms.saturating_add(pwm_on_ms),
         off_ms: off_ms.saturating_add(pwm_off_ms),

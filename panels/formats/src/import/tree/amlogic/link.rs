@@ -105,7 +105,8 @@ fn v_by_one(panel: Node, notes: &mut Notes) -> Result<()> {
 
 fn edp(panel: Node, notes: &mut Notes) -> Result<()> {
     const KEY: &str = "edp_attr";
-    let Some([lanes]) = panel.row(KEY)? else { return Ok(()) };
+    // Some trees leave the number open with 0.
+    let Some([lanes]) = panel.row(KEY)?.filter(|row| *row != [0]) else { return Ok(()) };
     if ![1, 2, 4].contains(&lanes) {
         return Err(panel.error(KEY, format!("`{KEY}` has {lanes} lanes, not 1, 2 or 4")));
     }
