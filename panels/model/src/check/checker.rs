@@ -75,6 +75,12 @@ impl Checker {
         self.follow_power_good(signal, done);
     }
 
+    /// How long a rail takes to follow `edge` from now on, for a trace that shows its real ramps.
+    /// Call it just before the edge is reported.
+    pub fn set_ramp(&mut self, edge: Edge, time: Duration) {
+        self.windows.set_ramp(edge, time);
+    }
+
     /// A write that began at `began` has failed, and may or may not have moved the signal. Until
     /// its next report, every maximum that could be running is.
     pub fn doubt(&mut self, began: Duration, signal: Signal, level: bool) {

@@ -49,6 +49,10 @@ impl Windows {
         }
     }
 
+    pub fn set_ramp(&mut self, edge: Edge, time: Duration) {
+        self.ramps.set(edge, time);
+    }
+
     /// When a signal that moved at `at` had risen or fallen.
     pub fn settled(&self, edge: Edge, at: Duration) -> Duration {
         let by_ramp = at + self.ramps.of(edge);
