@@ -1,4 +1,4 @@
-//! `verify`: holds a logic analyser's capture against a panel file, printing as it reads.
+//! `verify`: holds a capture of logic levels or voltages against a panel file.
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
@@ -8,7 +8,9 @@ use std::process::ExitCode;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use paneld_panels::Diagnostic;
-use paneld_panels::capture::{Entry, Mapping, Report, SampleRate, Verifier, Video};
+use paneld_panels::capture::{
+    Entry, Level, Levels, Mapping, Pass, Progress, Report, SampleRate, Threshold, Verifier, Video,
+};
 use paneld_panels::text::{figure, printable};
 use serde_json::json;
 
@@ -17,7 +19,8 @@ use crate::panel_argument::panel_and_board;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A VCD file, or CSV from sigrok or Saleae Logic; - for standard input
+    /// A VCD file, a sigrok session (.sr), or CSV from a logic analyser or an oscilloscope; - for
+    /// standard input
     capture: PathBuf,
     /// A panel's id, or the path of a panel file
     #[arg(long)]
@@ -34,6 +37,22 @@ pub struct Args {
     /// The sample rate, such as 24MHz, for a capture that states none
     #[arg(long, value_name = "RATE")]
     samplerate: Option<SampleRate>,
+    /// The voltage between low and high, for all logic lines or for one signal, as in 1.65 or
+    /// BLON=2.5 [default: half way between a channel's levels]
+    #[arg(
+        long,
+        value_name = "[SIGNAL=]VOLTS",
+        value_delimiter = ',',
+        allow_negative_numbers = true
+    )]
+    threshold: Vec<Threshold>,
+    /// A signal's full level in volts, and its off level if wanted, as in VCC=12 or VGL=0:-7
+    /// [default: told from the capture]
+    #[arg(long, value_name = "SIGNAL=[OFF:]ON", value_delimiter = ',')]
+    level: Vec<Level>,
+    /// Draw the capture into this file, with its windows and breaches
+    #[arg(long, value_name = "FILE", value_parser = picture_path)]
+    svg: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -44,31 +63,53 @@ enum VideoKind {
     Clock,
 }
 
+fn picture_path(text: &str) -> Result<PathBuf, &'static str> {
+    if text == "-" {
+        Err("the verdict goes to standard output; name a file")
+    } else {
+        Ok(text.into())
+    }
+}
+
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
     let mut verifier = board.as_ref().map_or_else(|| Verifier::new(&panel), Verifier::for_board);
     verifier.map.clone_from(&args.map);
     verifier.sample_rate = args.samplerate;
+    verifier.thresholds.clone_from(&args.threshold);
+    verifier.levels.clone_from(&args.level);
+    verifier.draws = args.svg.is_some();
     verifier.video = args.video.map(|kind| match kind {
         VideoKind::Level => Video::Level,
         VideoKind::Clock => Video::Clock,
     });
 
     let (name, capture, length_bytes) = open(&args.capture)?;
+    if let Some(svg) = &args.svg {
+        let [svg, capture] = [svg, &args.capture].map(|path| path.canonicalize().ok());
+        anyhow::ensure!(svg.is_none() || svg != capture, "--svg would overwrite {name}");
+    }
     let progress = progress_bar(length_bytes)?;
     let shares_terminal = !progress.is_hidden() && io::stdout().is_terminal();
     let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), output, entries: 0 };
     let mut printed = Ok(());
-    let verdict = verifier.run(&name, progress.wrap_read(capture), |entry| {
+    let print = |entry: &Entry| {
         if printed.is_ok() && shares_terminal {
             printed = progress.suspend(|| printer.entry(entry).and_then(|()| printer.out.flush()));
         } else if printed.is_ok() {
             printed = printer.entry(entry);
         }
-    });
+    };
+    let capture = progress.wrap_read(capture);
+    let verdict = verifier.run_with_progress(&name, capture, print, follow_passes(&progress)?);
     progress.finish_and_clear();
     printed.and_then(|()| printer.end(&verdict)).context("cannot print the verdict")?;
-    Ok(if verdict?.ok { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let report = verdict?;
+    if let Some((path, svg)) = args.svg.as_ref().zip(report.svg) {
+        let name = printable(&path.display().to_string());
+        std::fs::write(path, svg).with_context(|| format!("cannot write {name}"))?;
+    }
+    Ok(if report.ok { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// The capture's name, its content, and its length where that is known.
@@ -85,10 +126,32 @@ fn open(path: &Path) -> anyhow::Result<(String, Box<dyn Read>, Option<u64>)> {
 /// It draws on standard error, and only if that is a terminal.
 fn progress_bar(length_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
     let (bar, template) = match length_bytes {
-        Some(bytes) => (ProgressBar::new(bytes), "{wide_bar} {bytes} of {total_bytes}, {eta} left"),
+        Some(bytes) => {
+            (ProgressBar::new(bytes), "reading {wide_bar} {bytes} of {total_bytes}, {eta} left")
+        }
         None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
     };
     Ok(bar.with_style(ProgressStyle::with_template(template)?))
+}
+
+/// Starts the bar anew for each pass that follows the reading.
+fn follow_passes(bar: &ProgressBar) -> anyhow::Result<impl FnMut(Progress)> {
+    const STEPS: f64 = 1000.0;
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left")?;
+    let mut shown = None;
+    Ok(move |progress: Progress| {
+        if shown.replace(progress.pass) != Some(progress.pass) {
+            bar.reset();
+            bar.set_style(style.clone());
+            bar.set_length(STEPS as u64);
+            bar.set_message(match progress.pass {
+                Pass::FindingLevels => "finding levels",
+                Pass::Drawing => "drawing",
+                _ => "judging",
+            });
+        }
+        bar.set_position((progress.share * STEPS) as u64);
+    })
 }
 
 /// Prints entries one by one, since there may be more than memory holds.
@@ -112,14 +175,7 @@ impl<W: Write> Printer<W> {
         let with_unit = |value: Option<f64>| {
             value.map(|value| format!("{} {}", figure(value), entry.unit)).unwrap_or_default()
         };
-        let mut window =
-            printable(if entry.value.is_some() { &entry.window } else { "out of order" });
-        if entry.count > 1 {
-            window += &format!("; the worst of {} readings", entry.count);
-        }
-        if entry.within_resolution {
-            window += "; missed by less than the capture resolves";
-        }
+        let window = printable(&entry.explanation());
         let (value, margin) = (with_unit(entry.value), with_unit(entry.margin));
         self.line([entry.outcome, &figure(entry.at_ms), &entry.label, &value, &margin, &window])
     }
@@ -139,7 +195,7 @@ impl<W: Write> Printer<W> {
             writeln!(self.out, "{spans_end},{}", rest.trim_start_matches('{'))?;
         } else if let Ok(report) = verdict {
             let gap = if self.entries == 0 { "" } else { "\n" };
-            writeln!(self.out, "{gap}{}{}", remarks(report), conclusion(report))?;
+            writeln!(self.out, "{gap}{}{}", remarks(report), report.conclusion())?;
         }
         self.out.flush()
     }
@@ -159,24 +215,25 @@ fn remarks(report: &Report) -> String {
         let hz = report.pwm_hz.map(|hz| format!(" at {} Hz", range(hz))).unwrap_or_default();
         lines.push(format!("PWM: {} %{hz}", range(percent)));
     }
+    let levels = columns(&report.levels.iter().map(levels_row).collect::<Vec<_>>());
+    lines.extend(levels.lines().map(str::to_owned));
     lines.extend(report.notes.iter().map(|note| format!("note: {note}")));
     let untested = report.untested.iter().map(|rule| row!["untested:", rule.label, rule.reason]);
     let lines: String = lines.iter().map(|line| printable(line) + "\n").collect();
     lines + &columns(&untested.collect::<Vec<_>>())
 }
 
-fn conclusion(report: &Report) -> String {
-    if report.tested == 0 {
-        return "failed: nothing in this capture could be tested".to_owned();
-    }
-    let counted =
-        |count: u64, one, many| format!("{count} {}", if count == 1 { one } else { many });
-    format!(
-        "{}: {}, {}; {} of {} rules tested",
-        if report.ok { "passed" } else { "failed" },
-        counted(report.breaches, "breach", "breaches"),
-        counted(report.warnings, "warning", "warnings"),
-        report.tested,
-        report.tested + report.untested.len(),
-    )
+fn levels_row(levels: &Levels) -> Vec<String> {
+    let [first, second] = levels.levels_v.map(figure);
+    let (range, how) = match (levels.read_as, levels.thresholds_v.map(|ends| ends.map(figure))) {
+        ("rail", Some([down, up])) => {
+            (format!("{first} to {second} V"), format!("10% at {down} V, 90% at {up} V"))
+        }
+        (_, Some([low, high])) => {
+            (format!("{first} to {second} V"), format!("low under {low} V, high over {high} V"))
+        }
+        ("steady", None) => (format!("{first} V"), "never moves".to_owned()),
+        (_, None) => (format!("{first} to {second} V"), "a dimming voltage".to_owned()),
+    };
+    row!["levels:", levels.signal, range, how + if levels.given { ", as given" } else { "" }]
 }

@@ -141,3 +141,39 @@ fn sigroks_rounded_time_column_does_not_shorten_a_span() {
     bench.write("rounded", bench.sigrok("-i raw.sr -O csv:time=true"));
     assert_eq!(bench.verdict("rounded --map VCC=0,VIDEO=1")["spans"][0]["value"], 30.0);
 }
+
+#[test]
+fn voltages_are_reported_with_their_levels_and_drawn() {
+    let bench = Bench::new(40.0);
+    let rows = (0..80).map(|ms| {
+        let (vcc, video) =
+            (f64::from(ms - 10).clamp(0.0, 10.0) * 1.2, if ms < 50 { 0.1 } else { 3.1 });
+        format!("{ms},{vcc:.2},{video}\n")
+    });
+    bench.write("scope.csv", format!("Time [ms],VCC,VIDEO\n{}", rows.collect::<String>()));
+    let output = bench.verify("scope.csv --threshold 1.5 --svg scope.svg");
+    let text = String::from_utf8(output.stdout).unwrap();
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(text.contains("ok 19 VCC rise 8 ms 7 ms 1 to 30 ms (t1,"), "{text}");
+    assert!(text.contains("levels: VCC 0 to 12 V 10% at 1.2 V, 90% at 10.8 V"), "{text}");
+    assert!(text.contains("0.1 to 3.1 V low under 1.2 V, high over 1.8 V, as given"), "{text}");
+    let svg = fs::read_to_string(bench.0.path().join("scope.svg")).unwrap();
+    assert!(roxmltree::Document::parse(&svg).is_ok() && svg.contains("ok: 31 ms, margin 11 ms"));
+
+    let vcc = &bench.verdict("scope.csv --level VCC=0.5:10.5")["levels"][0];
+    let keys = ["signal", "read_as", "levels_v", "thresholds_v", "given"];
+    assert_eq!(
+        json!(keys.map(|key| &vcc[key])),
+        json!(["VCC", "rail", [0.5, 10.5], [1.5, 9.5], true])
+    );
+    assert_eq!(bench.verdict("ours.vcd").get("levels"), None);
+    for (words, status) in
+        [("--svg ./scope.csv", 1), ("--svg no/such.svg", 1), ("--svg -", 2), ("--level 12", 2)]
+    {
+        assert_eq!(
+            bench.verify(&format!("scope.csv {words}")).status.code(),
+            Some(status),
+            "{words}"
+        );
+    }
+}

@@ -103,7 +103,7 @@ fn what_cannot_be_read_for_sure_is_refused_with_its_cause() {
         (vcd("1?"), "capture:4: no `$var` has the code `?`"),
         (vcd("1!\n#1\nz!"), "capture:6: channel `VCC` is unknown or floating"),
         (vcd("b1"), "capture: it ends in the middle"),
-        (csv("1,3.3"), "capture:3: channel `VCC` is 3.3, but a logic level"),
+        (csv("1,3e9"), "capture:3: channel `VCC` is 3e9, beyond 10000 V"),
         (csv("1,"), "capture:3: `` in column 2 is not a number"),
         (csv("1"), "capture:3: the row has 1 cells, not 2"),
         (csv("1,0,1"), "capture:3: the row has 3 cells, not 2"),

@@ -2,9 +2,13 @@
 
 mod formats;
 pub mod graphs;
+mod pictures;
 mod pulses;
+mod ramps;
 mod scopes;
 mod signals;
+mod voltages;
+mod waves;
 mod windows;
 
 use std::collections::BTreeMap;

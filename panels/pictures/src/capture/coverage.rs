@@ -1,10 +1,10 @@
 //! Which of a panel's rules a capture put to the test, and why not the others.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::channels::{Binding, Role};
 use super::report::Untested;
-use crate::rows::rows;
+use crate::rows::{Row, rows};
 use paneld_model::check::Rule;
 use paneld_model::sequence::{Need, Signal};
 use paneld_model::spec::{DimmingInput, Frequency};
@@ -15,11 +15,43 @@ pub(super) struct Coverage {
     /// The rules of order that no edge has put to the test yet.
     awaited: Vec<(Rule, [Signal; 2])>,
     tested: BTreeSet<Rule>,
+    /// For each row about the shape of a rail, by its label: whether it was tested.
+    shapes: BTreeMap<String, bool>,
+    /// Why a row about a shape could not be tested, by its label.
+    excuses: BTreeMap<String, String>,
+    /// The signals that were captured as voltages.
+    pub volts: BTreeMap<Signal, Shows>,
+}
+
+/// What can be told from a channel of voltages.
+pub(super) enum Shows {
+    /// Its edges and its shape.
+    All,
+    /// The others hold the reason why it is no more than this.
+    Edges(String),
+    DimmingVolts(String),
+    Nothing(String),
 }
 
 impl Coverage {
     pub fn new(panel: &Panel) -> Self {
-        Self { known: BTreeSet::new(), awaited: rules_of_order(panel), tested: BTreeSet::new() }
+        let shapes = rows(panel).into_iter().filter(|row| row.rule.is_none());
+        Self {
+            known: BTreeSet::new(),
+            awaited: rules_of_order(panel),
+            tested: BTreeSet::new(),
+            shapes: shapes.map(|row| (row.label, false)).collect(),
+            excuses: BTreeMap::new(),
+            volts: BTreeMap::new(),
+        }
+    }
+
+    pub fn note_shape(&mut self, label: &str) {
+        self.shapes.get_mut(label).into_iter().for_each(|is_tested| *is_tested = true);
+    }
+
+    pub fn excuse(&mut self, label: &str, reason: String) {
+        self.excuses.insert(label.to_owned(), reason);
     }
 
     pub fn note_rule(&mut self, rule: Rule) {
@@ -37,7 +69,7 @@ impl Coverage {
     }
 
     pub fn tested(&self) -> usize {
-        self.tested.len()
+        self.tested.len() + self.shapes.values().filter(|is_tested| **is_tested).count()
     }
 
     pub fn untested(
@@ -51,22 +83,35 @@ impl Coverage {
             Signal::Pwm => has(Role::Pwm) || has(Role::DutyPercent),
             _ => has(Role::Level(signal)),
         };
-        // A rule without signals is about a shape or a voltage, which no logic level shows.
         let reason = |signals: &[Signal]| {
+            for signal in signals {
+                if let Some(Shows::Nothing(why) | Shows::DimmingVolts(why)) = self.volts.get(signal)
+                {
+                    return why.clone();
+                }
+            }
             let absent = signals.iter().filter(|signal| !has_channel(**signal));
             let mut absent: Vec<&str> = absent.map(|signal| signal.name(panel)).collect();
             absent.dedup();
-            match (signals, &absent[..]) {
-                ([], _) => "needs an oscilloscope".to_owned(),
-                (_, []) => "not seen in the capture".to_owned(),
+            match absent[..] {
+                [] => "not seen in the capture".to_owned(),
                 _ => format!("no channel for {}", absent.join(" and ")),
             }
         };
         let is_untested = |rule: &Rule| !self.tested.contains(rule);
-        let of_rows = rows(panel).into_iter().filter(|row| row.rule.iter().all(is_untested));
+        let of_rows = rows(panel).into_iter().filter(|row| match &row.rule {
+            Some(rule) => is_untested(rule),
+            None => self.shapes.get(&row.label) != Some(&true),
+        });
         let of_rows = of_rows.map(|row| {
-            let signals: Vec<Signal> = row.edges.iter().flatten().map(|edge| edge.signal).collect();
-            Untested { label: row.label, reason: reason(&signals) }
+            let rail = row.ramp.map_or(Signal::Vcc, |edge| edge.signal);
+            let reason = match row.edges {
+                Some(edges) => reason(&edges.map(|edge| edge.signal)),
+                None => self.reason_for_volts(rail, rail.name(panel), has_channel(rail), || {
+                    self.reason_for_shape(&row, rail.name(panel))
+                }),
+            };
+            Untested { label: row.label, reason }
         });
 
         let gap = panel.sequence.longest(Span::VideoOffToVccOff);
@@ -74,16 +119,49 @@ impl Coverage {
         let order = rules_of_order(panel).into_iter().map(|(rule, pair)| (rule, pair.to_vec()));
         let status = panel.backlight.status.as_ref();
         let restrike = status.map(|_| (Rule::Restrike, vec![Signal::Backlight, Signal::Status]));
-        let of_pwm = dimming.into_iter().flat_map(|input| {
-            let signals =
-                if input.voltage.is_some() { vec![] } else { vec![Signal::Backlight, Signal::Pwm] };
-            rules_of_pwm(panel, input).map(move |rule| (rule, signals.clone()))
-        });
-        let others = gap.into_iter().chain(order).chain(restrike).chain(of_pwm);
+        let others = gap.into_iter().chain(order).chain(restrike);
         let others = others.filter(|(rule, _)| is_untested(rule));
         let others = others
             .map(|(rule, signals)| Untested { label: rule.label(panel), reason: reason(&signals) });
-        of_rows.chain(others).collect()
+        let of_pwm = dimming.into_iter().flat_map(|input| {
+            rules_of_pwm(panel, input).filter(is_untested).map(|rule| {
+                let reason = match input.voltage {
+                    None => reason(&[Signal::Backlight, Signal::Pwm]),
+                    Some(_) => {
+                        let has_channel = has_channel(Signal::Pwm);
+                        self.reason_for_volts(Signal::Pwm, &input.pin, has_channel, || {
+                            reason(&[Signal::Backlight])
+                        })
+                    }
+                };
+                Untested { label: rule.label(panel), reason }
+            })
+        });
+        of_rows.chain(others).chain(of_pwm).collect()
+    }
+
+    /// For a rule that no logic level shows. `unseen` is asked if the voltage was there to see.
+    fn reason_for_volts(
+        &self,
+        signal: Signal,
+        name: &str,
+        has_channel: bool,
+        unseen: impl FnOnce() -> String,
+    ) -> String {
+        match self.volts.get(&signal) {
+            Some(Shows::All | Shows::DimmingVolts(_)) => unseen(),
+            Some(Shows::Edges(why) | Shows::Nothing(why)) => why.clone(),
+            None if has_channel || self.volts.is_empty() => "needs an oscilloscope".to_owned(),
+            None => format!("no channel for {name}"),
+        }
+    }
+
+    fn reason_for_shape(&self, row: &Row, rail: &str) -> String {
+        let unseen = || match row.ramp {
+            Some(_) => "not seen in the capture".to_owned(),
+            None => format!("{rail} does not dip in the capture"),
+        };
+        self.excuses.get(&row.label).cloned().unwrap_or_else(unseen)
     }
 }
 

@@ -8,12 +8,18 @@ use std::time::Duration;
 
 use super::channels::Binding;
 use super::coverage::Coverage;
+use super::event::{Event, Ramp, TieBreak};
 use super::order::{Order, comes_within, supplies_of};
+use super::place::place_of;
 use super::reading::Reading;
-use super::report::{Entry, Report, Tally};
+use super::report::{Entry, Report};
+use super::shape_rules::{ShapeRules, judge_dimming};
+use super::slack::Slack;
 use super::subject::Subject;
-use paneld_model::check::{Checker, Finding, Pwm, Rule, Verdict};
-use paneld_model::sequence::{Edge, Signal, SignalSet};
+use super::tally::Tally;
+use paneld_model::check::{Checker, Pwm, Rule};
+use paneld_model::limit::in_milliseconds;
+use paneld_model::sequence::{Edge, Ramps, Signal, SignalSet};
 use paneld_model::spec::{DimmingInput, Frequency};
 use paneld_model::{Limit, Panel};
 
@@ -21,47 +27,26 @@ use paneld_model::{Limit, Panel};
 const WAIT_NS: u64 = 1_000_000_000;
 pub(super) const MAX_WAITING_EVENTS: usize = 32_768;
 
-#[derive(Clone, Copy)]
-pub(super) enum Event {
-    Start(Signal, bool),
-    Edge(Signal, bool),
-    /// The PWM may have gone on earlier than this, or off later, by up to the slack.
-    PwmEdge {
-        on: bool,
-        slack_ns: u64,
-    },
-    FrameRate(Option<f64>),
-    Pwm(Reading),
-}
-
-/// The legal order of events that share a time: loads go off first and come on last. Each
-/// figure is a signal's rank in the [`Order`].
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum TieBreak {
-    Start(Signal),
-    Fall(usize),
-    FrameRate,
-    Pwm,
-    Rise(usize),
-}
-
 pub(super) struct Judge<'a> {
     /// The capture's own time at its start.
     pub origin_ms: f64,
-    /// The longest that a running VIDEO clock was still. The video may outlast it by as much.
-    pub video_blur_ns: u64,
-    /// The slack of the PWM's last fall and of its last rise.
-    pwm_slack_ns: [u64; 2],
+    pub slack: Slack,
+    /// A rail has been on its way since then, and its events are yet to come.
+    pub held_from_ns: Option<u64>,
+    pub coverage: Coverage,
     began_off: SignalSet,
     order: Order,
-    tick_ns: u64,
     panel: &'a Panel,
     dimming: Option<&'a DimmingInput>,
     waiting: BTreeMap<(u64, TieBreak), Event>,
     released_ns: u64,
     frame_hz: Option<f64>,
+    dimming_volts: Option<f64>,
+    is_lit: bool,
+    /// How long each rail took when it last moved.
+    ramps: Ramps,
     checker: Checker,
-    coverage: Coverage,
+    shape_rules: ShapeRules<'a>,
     tally: Tally<'a>,
 }
 
@@ -69,17 +54,20 @@ impl<'a> Judge<'a> {
     pub fn new(subject: Subject<'a>, tick_ns: u64, each: &'a mut dyn FnMut(&Entry)) -> Self {
         Self {
             origin_ms: 0.0,
-            video_blur_ns: 0,
-            pwm_slack_ns: [0; 2],
+            slack: Slack::new(tick_ns),
+            held_from_ns: None,
             began_off: SignalSet::default(),
             order: Order::new(subject.panel),
-            tick_ns,
             panel: subject.panel,
             dimming: subject.dimming(),
             waiting: BTreeMap::new(),
             released_ns: 0,
             frame_hz: None,
+            dimming_volts: None,
+            is_lit: false,
+            ramps: subject.board.map(|board| board.power.ramps.clone()).unwrap_or_default(),
             checker: subject.checker(),
+            shape_rules: ShapeRules::new(subject.panel),
             coverage: Coverage::new(subject.panel),
             tally: Tally::new(each),
         }
@@ -89,18 +77,7 @@ impl<'a> Judge<'a> {
         if let Event::Start(signal, false) = event {
             self.began_off.set(signal, true);
         }
-        let of_edge = |signal, on| {
-            let rank = self.order.rank(Edge { signal, on });
-            if on { TieBreak::Rise(rank) } else { TieBreak::Fall(rank) }
-        };
-        let tie_break = match event {
-            Event::Start(signal, _) => TieBreak::Start(signal),
-            Event::Edge(signal, on) => of_edge(signal, on),
-            Event::PwmEdge { on, .. } => of_edge(Signal::Pwm, on),
-            Event::FrameRate(_) => TieBreak::FrameRate,
-            Event::Pwm(_) => TieBreak::Pwm,
-        };
-        self.waiting.insert((at_ns, tie_break), event);
+        self.waiting.insert((at_ns, event.tie_break(&self.order)), event);
     }
 
     /// A load of the PWM that moved within the slack may have moved in the right order. The PWM's
@@ -131,19 +108,54 @@ impl<'a> Judge<'a> {
         self.waiting.len()
     }
 
+    /// Whether events from `from_ns` on are about to be judged for want of room.
+    pub fn is_full_from(&self, from_ns: u64) -> bool {
+        self.waiting.len() >= MAX_WAITING_EVENTS
+            && self.waiting.first_key_value().is_some_and(|((at_ns, _), _)| *at_ns >= from_ns)
+    }
+
     /// Judges the events that have waited long enough, and those that there is no room for.
     pub fn release(&mut self, now_ns: u64) {
+        let due_ns = now_ns.saturating_sub(WAIT_NS).min(self.held_from_ns.unwrap_or(u64::MAX));
         while let Some((&(at_ns, _), &event)) = self.waiting.first_key_value()
-            && (at_ns + WAIT_NS < now_ns || self.waiting.len() > MAX_WAITING_EVENTS)
+            && (at_ns < due_ns || self.waiting.len() > MAX_WAITING_EVENTS)
         {
             self.waiting.pop_first();
+            if matches!(event, Event::Ramp(ramp) if self.put_off(at_ns, ramp)) {
+                continue;
+            }
             self.released_ns = self.released_ns.max(at_ns);
             self.feed(Duration::from_nanos(self.released_ns), event);
             self.collect();
         }
     }
 
+    /// A ramp begins between two samples, but a logic line is seen to move only at the later one.
+    /// If a signal that has to move first may have done so, the ramp is put off until its edge.
+    fn put_off(&mut self, at_ns: u64, ramp: Ramp) -> bool {
+        let (graph, Ramp { edge, length_ns, .. }) = (&self.panel.graph, ramp);
+        let goes_first = |other: Edge| {
+            let is_tied = match (edge.on, other.signal) {
+                (true, _) => comes_within(graph, edge.signal, other),
+                (false, Signal::Pin(_)) => edge.signal == Signal::Vcc,
+                (false, _) => comes_within(graph, other.signal, edge),
+            };
+            other.on == edge.on && is_tied
+        };
+        // A ramp must stay ahead of the rail's next one, so it is never put off beyond its end.
+        let latest_ns = ramp.begun_by_ns.min(at_ns + length_ns);
+        let mut near = self.waiting.iter().take_while(|((other_ns, _), _)| *other_ns <= latest_ns);
+        let first = near.find(|((other_ns, _), other)| {
+            *other_ns > at_ns && other.edge().is_some_and(goes_first)
+        });
+        let Some((&(first_ns, _), _)) = first else { return false };
+        self.push(first_ns, Event::Ramp(Ramp { length_ns: at_ns + length_ns - first_ns, ..ramp }));
+        true
+    }
+
     pub fn finish(mut self, end_ns: u64, seen: &[Binding], notes: Vec<String>) -> Report {
+        // No maximum can be said to have run out while a rail may have begun to move.
+        let end_ns = self.held_from_ns.take().unwrap_or(end_ns);
         self.release(u64::MAX);
         self.checker.finish(Duration::from_nanos(end_ns.max(self.released_ns)));
         self.collect();
@@ -156,10 +168,28 @@ impl<'a> Judge<'a> {
             Event::Start(signal, high) | Event::Edge(signal, high) => {
                 self.coverage.note_level(signal);
                 self.checker.level(at, signal, high);
+                if signal == Signal::Backlight {
+                    self.is_lit = high;
+                    self.judge_dimming_volts(at);
+                }
             }
             Event::PwmEdge { on, slack_ns } => {
-                self.pwm_slack_ns[usize::from(on)] = slack_ns;
+                self.slack.pwm_ns[usize::from(on)] = slack_ns;
                 self.feed(at, Event::Edge(Signal::Pwm, on));
+            }
+            Event::Ramp(Ramp { edge, length_ns, slack_ns, .. }) => {
+                self.slack.ramps_ns.insert(edge, slack_ns);
+                self.ramps.set(edge, Duration::from_nanos(length_ns));
+                self.checker.set_ramp(edge, self.ramps.of(edge));
+                self.feed(at, Event::Edge(edge.signal, edge.on));
+            }
+            Event::Shape(shape) => {
+                let entry = self.shape_rules.judge(shape, self.origin_ms, &mut self.coverage);
+                entry.iter().for_each(|entry| self.tally.pass_on(entry));
+            }
+            Event::DimmingVolts(volts) => {
+                self.dimming_volts = Some(volts);
+                self.judge_dimming_volts(at);
             }
             Event::FrameRate(hz) => {
                 self.frame_hz = hz;
@@ -169,6 +199,16 @@ impl<'a> Judge<'a> {
                 self.tally.note_pwm(reading);
                 self.checker.pwm(at, self.with_benefit_of_doubt(reading));
             }
+        }
+    }
+
+    fn judge_dimming_volts(&mut self, at: Duration) {
+        if let (true, Some(volts), Some(input)) = (self.is_lit, self.dimming_volts, self.dimming)
+            && let Some(ends) = input.voltage
+        {
+            self.coverage.note_rule(Rule::Duty);
+            let entry = judge_dimming(input, ends, volts, self.origin_ms + in_milliseconds(at));
+            self.tally.add(Rule::Duty, entry);
         }
     }
 
@@ -193,38 +233,10 @@ impl<'a> Judge<'a> {
     fn collect(&mut self) {
         for finding in self.checker.take_findings() {
             self.coverage.note_rule(finding.rule);
-            let entry = Entry::new(&finding, self.origin_ms, self.is_too_close_to_call(&finding));
+            let is_close = self.slack.is_too_close_to_call(self.panel, &finding);
+            let place = place_of(self.panel, &self.ramps, &finding);
+            let entry = Entry::new(&finding, self.origin_ms, is_close, place);
             self.tally.add(finding.rule, entry);
         }
-    }
-
-    /// Whether a time misses its window by less than the capture can resolve.
-    fn is_too_close_to_call(&self, finding: &Finding) -> bool {
-        let (Some(margin), Some((_, Limit { unit: "ms", .. }))) =
-            (finding.margin(), &finding.measured)
-        else {
-            return false;
-        };
-        finding.verdict != Verdict::Kept
-            && (-margin * 1e6).round() < self.tick_ns.max(self.slack_ns(finding)) as f64
-    }
-
-    /// How much of a miss could be made up by a video or a PWM that outlasted its edges.
-    fn slack_ns(&self, finding: &Finding) -> u64 {
-        let is_too_long = finding.verdict == Verdict::AboveMaximum;
-        let edges = match finding.rule {
-            Rule::VideoGap => return self.video_blur_ns,
-            Rule::Span(span) => span.edges(),
-            Rule::Window(index) => self.panel.graph.windows().get(index).map(|it| [it.from, it.to]),
-            _ => None,
-        };
-        let Some([from, to]) = edges else { return 0 };
-        let slack_ns = |edge: Edge, would_help: bool| match edge.signal {
-            Signal::Video if would_help => self.video_blur_ns,
-            Signal::Pwm if would_help => self.pwm_slack_ns[usize::from(edge.on)],
-            _ => 0,
-        };
-        // The true rise can only be earlier than it looks, and the true fall only later.
-        slack_ns(from, from.on != is_too_long) + slack_ns(to, to.on == is_too_long)
     }
 }

@@ -3,7 +3,8 @@
 //! Like periods are averaged, which sharpens the frequency. A single period unlike both its
 //! neighbours is the seam between two settings, and says nothing of either.
 
-use super::judge::{Event, Judge};
+use super::event::Event;
+use super::judge::Judge;
 use super::pwm_level::{PwmLevel, REST_NS};
 use super::reading::{Estimate, Reading};
 

@@ -4,7 +4,8 @@
 //! have begun that much before its first pulse, and ended that much after its last. Each edge is
 //! reported with that slack. A line that stays high is at full duty, and its edges are exact.
 
-use super::judge::{Event, Judge};
+use super::event::Event;
+use super::judge::Judge;
 use paneld_model::check::Signal;
 
 /// A line that is still for this long is at 0% or 100%.

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::channels::Binding;
-use super::reading::Reading;
-use paneld_model::check::{Finding, Rule};
+use paneld_model::check::Finding;
 use paneld_model::limit::in_milliseconds;
+use paneld_model::sequence::Signal;
+use paneld_model::{Grade, Limit};
 
-/// One span, one broken rule of order, or all the PWM's readings with one outcome.
+/// One span, ramp or dip, one broken rule of order, or all the PWM's readings with one outcome.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Entry {
@@ -28,6 +28,37 @@ pub struct Entry {
     pub within_resolution: bool,
     /// How many readings it stands for.
     pub count: u64,
+    /// What else there is to know about the shape of a voltage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remark: Option<String>,
+    #[serde(skip)]
+    pub(super) place: Place,
+}
+
+/// Where an entry belongs in a picture of the capture.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Place {
+    pub signals: [Option<Signal>; 2],
+    /// It reaches this far before the entry's time, and this far after.
+    pub before_ms: f64,
+    pub after_ms: f64,
+    /// The least and the most that its limit allows, for a limit of time.
+    pub allowed_ms: Option<[f64; 2]>,
+}
+
+/// How the voltages of one channel were read.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Levels {
+    pub signal: String,
+    /// `rail`, `logic`, `dimming`, or `steady` for a channel that never moves.
+    pub read_as: &'static str,
+    /// Off and on. For `dimming` the least and the most, and for `steady` its one level twice.
+    pub levels_v: [f64; 2],
+    /// A rail's 10% and 90%. A logic line goes low under the first, and high over the second.
+    pub thresholds_v: Option<[f64; 2]>,
+    /// The user gave its levels or its threshold.
+    pub given: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -55,12 +86,57 @@ pub struct Report {
     pub pwm_hz: Option<[f64; 2]>,
     /// How the capture was read, where that was not plain from it.
     pub notes: Vec<String>,
+    /// One for each channel that holds voltages.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<Levels>,
+    /// The capture with its windows and breaches, if the verifier was told to draw it.
+    #[serde(skip)]
+    pub svg: Option<String>,
+}
+
+impl Report {
+    /// The verdict in one line, such as `failed: 1 breach, 0 warnings; 8 of 20 rules tested`.
+    pub fn conclusion(&self) -> String {
+        if self.tested == 0 {
+            return "failed: nothing in this capture could be tested".to_owned();
+        }
+        let counted =
+            |count: u64, one, many| format!("{count} {}", if count == 1 { one } else { many });
+        format!(
+            "{}: {}, {}; {} of {} rules tested",
+            if self.ok { "passed" } else { "failed" },
+            counted(self.breaches, "breach", "breaches"),
+            counted(self.warnings, "warning", "warnings"),
+            self.tested,
+            self.tested + self.untested.len(),
+        )
+    }
+}
+
+/// Sums of floats leave noise far below any capture's resolution.
+pub(super) fn tidy(figure: f64) -> f64 {
+    (figure * 1e6).round() / 1e6 + 0.0
 }
 
 impl Entry {
-    pub(super) fn new(finding: &Finding, origin_ms: f64, within_resolution: bool) -> Self {
-        // Sums of floats leave noise far below any capture's resolution.
-        let tidy = |figure: f64| (figure * 1e6).round() / 1e6 + 0.0;
+    /// Its window, and all that qualifies its outcome.
+    pub fn explanation(&self) -> String {
+        let window = if self.value.is_some() { &self.window } else { "out of order" };
+        let parts = [
+            (!window.is_empty()).then(|| window.to_owned()),
+            self.remark.clone(),
+            (self.count > 1).then(|| format!("the worst of {} readings", self.count)),
+            self.within_resolution.then(|| "missed by less than the capture resolves".to_owned()),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    }
+
+    pub(super) fn new(
+        finding: &Finding,
+        origin_ms: f64,
+        within_resolution: bool,
+        place: Place,
+    ) -> Self {
         let measured = finding.measured.as_ref();
         Self {
             label: finding.label.clone(),
@@ -72,68 +148,47 @@ impl Entry {
             outcome: if within_resolution { "warning" } else { finding.outcome() },
             within_resolution,
             count: 1,
-        }
-    }
-}
-
-/// Counts entries on their way out, and folds the PWM's many into few.
-pub(super) struct Tally<'a> {
-    each: &'a mut dyn FnMut(&Entry),
-    summaries: BTreeMap<(Rule, &'static str), Entry>,
-    report: Report,
-}
-
-impl<'a> Tally<'a> {
-    pub fn new(each: &'a mut dyn FnMut(&Entry)) -> Self {
-        Self { each, summaries: BTreeMap::new(), report: Report::default() }
-    }
-
-    pub fn add(&mut self, rule: Rule, entry: Entry) {
-        if !matches!(rule, Rule::Duty | Rule::PwmFrequency) {
-            return self.pass_on(&entry);
-        }
-        let key = (rule, entry.outcome);
-        let summary = match self.summaries.remove(&key) {
-            Some(old) if entry.margin < old.margin => Entry { count: old.count + 1, ..entry },
-            Some(old) => Entry { count: old.count + 1, ..old },
-            None => entry,
-        };
-        self.summaries.insert(key, summary);
-    }
-
-    pub fn note_pwm(&mut self, reading: Reading) {
-        let widen = |range: &mut Option<[f64; 2]>, value: f64| {
-            let [least, most] = range.unwrap_or([value; 2]);
-            *range = Some([least.min(value), most.max(value)]);
-        };
-        widen(&mut self.report.pwm_duty_percent, reading.percent.value);
-        if let Some(hz) = reading.hz {
-            widen(&mut self.report.pwm_hz, hz.value);
+            remark: None,
+            place,
         }
     }
 
-    pub fn finish(
-        mut self,
-        tested: usize,
-        untested: Vec<Untested>,
-        seen: &[Binding],
-        notes: Vec<String>,
-    ) -> Report {
-        for summary in std::mem::take(&mut self.summaries).values() {
-            self.pass_on(summary);
+    /// A figure for which the panel file has no limit.
+    pub(super) fn warning(
+        label: &str,
+        at_ms: f64,
+        value: f64,
+        unit: &'static str,
+        place: Place,
+    ) -> Self {
+        Self {
+            label: label.to_owned(),
+            at_ms: tidy(at_ms),
+            value: Some(tidy(value)),
+            unit,
+            window: String::new(),
+            margin: None,
+            outcome: "warning",
+            within_resolution: false,
+            count: 1,
+            remark: None,
+            place,
         }
-        let channel = |binding: &Binding| {
-            let sign = if binding.inverted { "~" } else { "" };
-            (binding.signal.clone(), format!("{sign}{}", binding.channel))
-        };
-        let ok = tested > 0 && self.report.breaches == 0;
-        let channels = seen.iter().map(channel).collect();
-        Report { ok, tested, untested, channels, notes, ..self.report }
     }
 
-    fn pass_on(&mut self, entry: &Entry) {
-        self.report.breaches += u64::from(entry.outcome == "breach");
-        self.report.warnings += u64::from(entry.outcome == "warning");
-        (self.each)(entry);
+    /// A figure that the checker does not see, against its limit.
+    pub(super) fn within(label: &str, at_ms: f64, value: f64, limit: &Limit, place: Place) -> Self {
+        let above_min = limit.min.map_or(f64::INFINITY, |min| value - min);
+        let allowed_ms = (limit.unit == "ms").then(|| [limit.lowest(), limit.highest()]);
+        Self {
+            window: limit.to_string(),
+            margin: Some(tidy(above_min.min(limit.highest() - value))),
+            outcome: match limit.holds(value) {
+                true => "ok",
+                false if limit.grade == Grade::Assumed => "warning",
+                false => "breach",
+            },
+            ..Self::warning(label, at_ms, value, limit.unit, Place { allowed_ms, ..place })
+        }
     }
 }

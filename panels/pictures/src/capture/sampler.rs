@@ -1,20 +1,19 @@
 //! Turns a reader's times and values into the panel's signals.
 
 use super::channels::{Binding, Role};
-use super::judge::{Event, Judge};
+use super::elapsed::{Elapsed, LONGEST_CAPTURE_NS};
+use super::event::Event;
+use super::judge::Judge;
 use super::order::supplies_of;
 use super::pwm::PwmDecoder;
-use super::read::{Header, Sink, Value};
+use super::read::{Header, Value};
 use super::reading::Reading;
 use super::report::{Entry, Report};
 use super::subject::Subject;
 use super::video::{Video, VideoDecoder};
 use paneld_model::Panel;
 use paneld_model::sequence::{Signal, SignalSet};
-use paneld_model::text::{figure, quoted};
-
-/// Over a century, and far enough from the end of `u64` that no sum of times overflows.
-const LONGEST_CAPTURE_NS: u64 = 1 << 62;
+use paneld_model::text::quoted;
 
 struct Input {
     binding: Binding,
@@ -26,43 +25,42 @@ struct Input {
 pub(super) struct Sampler<'a> {
     panel: &'a Panel,
     inputs: Vec<Input>,
-    /// The capture's own time at its start. All other times count from there.
-    origin_ns: Option<i128>,
-    now_ns: u64,
+    time: Elapsed,
     unsettled: bool,
     video: VideoDecoder,
     pwm: PwmDecoder,
     pwm_supplies: SignalSet,
     /// Whether PWM_DUTY was above zero when it last changed.
     duty_is_on: Option<bool>,
-    judge: Judge<'a>,
-    notes: Vec<String>,
+    pub judge: Judge<'a>,
+}
+
+/// The time between samples, or else the step of the file's times.
+pub(super) fn tick_ns(header: &Header) -> u64 {
+    header.tick_ns.max(header.rate.map_or(0, |rate| rate.period_ns())).min(LONGEST_CAPTURE_NS)
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(
         subject: Subject<'a>,
         video: Option<Video>,
-        header: Header,
+        header: &Header,
         bound: Vec<Binding>,
         each: &'a mut dyn FnMut(&Entry),
     ) -> Self {
-        let period_ns = header.rate.map(|rate| rate.period_ns());
-        let tick_ns = header.tick_ns.max(period_ns.unwrap_or(0)).min(LONGEST_CAPTURE_NS);
+        let tick_ns = tick_ns(header);
         let has_video = bound.iter().any(|binding| binding.role == Role::Level(Signal::Video));
         let input = |binding| Input { binding, settled: None, latest: None };
         Self {
             panel: subject.panel,
             inputs: bound.into_iter().map(input).collect(),
-            origin_ns: None,
-            now_ns: 0,
+            time: Elapsed::default(),
             unsettled: false,
             video: VideoDecoder::new(if has_video { video } else { Some(Video::Level) }),
-            pwm: PwmDecoder::new(tick_ns, period_ns.is_some()),
+            pwm: PwmDecoder::new(tick_ns, header.rate.is_some()),
             pwm_supplies: supplies_of(&subject.panel.graph, Signal::Pwm),
             duty_is_on: None,
             judge: Judge::new(subject, tick_ns, each),
-            notes: header.notes,
         }
     }
 
@@ -71,7 +69,7 @@ impl<'a> Sampler<'a> {
         if !std::mem::take(&mut self.unsettled) {
             return Ok(());
         }
-        let (at_ns, mut new_figures) = (self.now_ns, false);
+        let (at_ns, mut new_figures) = (self.time.now_ns, false);
         for input in self.inputs.iter_mut().filter(|input| input.latest != input.settled) {
             input.settled = input.latest;
             let high = input.latest == Some(1.0);
@@ -111,36 +109,26 @@ impl<'a> Sampler<'a> {
         self.settle()?;
         let mut supplies = supplies_of(&self.panel.graph, Signal::Video).iter();
         let unpowered = supplies.any(|supply| self.latest(Role::Level(supply)) == Some(0.0));
-        self.video.finish(self.now_ns, unpowered, &mut self.judge);
+        self.video.finish(self.time.now_ns, unpowered, &mut self.judge);
         self.pwm.finish(&mut self.judge);
+        let mut notes = Vec::new();
         if self.video.is_clock() {
-            self.notes.push("VIDEO is read as a clock: there is video while it toggles".to_owned());
+            notes.push("VIDEO is read as a clock: there is video while it toggles".to_owned());
         }
         let seen = self.inputs.into_iter().filter(|input| input.latest.is_some());
         let seen: Vec<Binding> = seen.map(|input| input.binding).collect();
-        Ok(self.judge.finish(self.now_ns, &seen, self.notes))
-    }
-}
-
-impl Sink for Sampler<'_> {
-    fn wants(&self, wire: usize) -> bool {
-        self.inputs.iter().any(|input| input.binding.wire == wire)
+        Ok(self.judge.finish(self.time.now_ns, &seen, notes))
     }
 
-    fn time(&mut self, at_ns: i128) -> Result<(), String> {
-        let origin_ns = *self.origin_ns.get_or_insert_with(|| {
+    /// The values that follow are those at `at_ns`, in the capture's own time.
+    pub fn time(&mut self, at_ns: i128) -> Result<(), String> {
+        if self.time.origin_ns.is_none() {
             self.judge.origin_ms = at_ns as f64 / 1e6;
-            at_ns
-        });
-        let since_ns = at_ns.saturating_sub(origin_ns);
-        if since_ns < self.now_ns.into() {
-            return Err("time runs backwards here".to_owned());
         }
-        let since_ns = u64::try_from(since_ns).ok().filter(|ns| *ns < LONGEST_CAPTURE_NS);
-        let since_ns = since_ns.ok_or("this time is over a century after the first")?;
-        if since_ns > self.now_ns {
+        let since_ns = self.time.since_start_ns(at_ns)?;
+        if since_ns > self.time.now_ns {
             self.settle()?;
-            self.now_ns = since_ns;
+            self.time.now_ns = since_ns;
             self.pwm.advance(since_ns, &mut self.judge);
             self.video.advance(since_ns, &mut self.judge);
             if !self.video.is_undecided() {
@@ -150,27 +138,44 @@ impl Sink for Sampler<'_> {
         Ok(())
     }
 
-    fn value(&mut self, wire: usize, value: Value) -> Result<(), String> {
-        for input in self.inputs.iter_mut().filter(|input| input.binding.wire == wire) {
-            let Some(number) = input.read(value, self.panel)? else { continue };
-            if input.latest.is_none() {
-                let (at_ns, high) = (self.now_ns, number == 1.0);
-                input.settled = Some(number);
-                match input.binding.role {
-                    Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
-                    Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
-                    Role::Pwm => self.pwm.start(at_ns, high, &mut self.judge),
-                    Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
-                }
+    pub fn value(&mut self, wire: usize, value: Value) -> Result<(), String> {
+        for index in 0..self.inputs.len() {
+            if self.inputs[index].binding.wire == wire {
+                self.set(index, value)?;
             }
-            input.latest = Some(number);
-            self.unsettled |= input.latest != input.settled;
         }
         Ok(())
     }
 
-    fn note(&mut self, text: String) {
-        self.notes.push(text);
+    /// Gives a value to one of the bindings, by its index.
+    pub fn set(&mut self, index: usize, value: Value) -> Result<(), String> {
+        let input = &mut self.inputs[index];
+        let Some(number) = input.read(value, self.panel)? else { return Ok(()) };
+        if input.latest.is_none() {
+            let (at_ns, high) = (self.time.now_ns, number == 1.0);
+            input.settled = Some(number);
+            match input.binding.role {
+                Role::Level(Signal::Video) => self.video.start(at_ns, high, &mut self.judge),
+                Role::Level(signal) => self.judge.push(at_ns, Event::Start(signal, high)),
+                Role::Pwm => self.pwm.start(at_ns, high, &mut self.judge),
+                Role::DutyPercent | Role::PwmHz | Role::FrameHz => input.settled = None,
+            }
+        }
+        input.latest = Some(number);
+        self.unsettled |= input.latest != input.settled;
+        Ok(())
+    }
+
+    /// The state of a binding whose events reach the judge by another way, as a rail's ramps do.
+    pub fn note_state(&mut self, index: usize, is_on: bool) {
+        let (input, state) = (&mut self.inputs[index], Some(f64::from(u8::from(is_on))));
+        if let Role::Level(signal) = input.binding.role
+            && (input.latest, is_on) == (Some(1.0), false)
+            && self.pwm_supplies.contains(signal)
+        {
+            self.pwm.note_supply_off();
+        }
+        (input.latest, input.settled) = (state, state);
     }
 }
 
@@ -181,9 +186,6 @@ impl Input {
         let refuse = |what: &str| Err(format!("channel {} is {what}", quoted(channel)));
         let (number, most) = match (value, role) {
             (Value::Number(level @ (0.0 | 1.0)), Role::Level(_) | Role::Pwm) => (level, 1.0),
-            (Value::Number(other), Role::Level(_) | Role::Pwm) => {
-                return refuse(&format!("{}, but a logic level is 0 or 1", figure(other)));
-            }
             (Value::Number(percent @ 0.0..=100.0), Role::DutyPercent) => (percent, 100.0),
             (Value::Number(hz @ 0.0..=1e9), Role::PwmHz | Role::FrameHz) => return Ok(Some(hz)),
             (Value::Number(other), _) => return refuse(&format!("out of range at {other:e}")),

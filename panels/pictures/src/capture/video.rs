@@ -3,7 +3,8 @@
 //! A clock may idle high, so not even the starting level means anything until the kind is known.
 //! The edges are held back until a burst shows a clock, or the capture or the room has run out.
 
-use super::judge::{Event, Judge, MAX_WAITING_EVENTS};
+use super::event::Event;
+use super::judge::{Judge, MAX_WAITING_EVENTS};
 use paneld_model::check::Signal;
 
 /// Longer than a frame, so that even Vsync counts as toggling.
@@ -152,7 +153,7 @@ impl Clock {
         if self.edges == 0 {
             self.first_ns = at_ns;
         } else if self.edges >= LEAST_CLOCK_EDGES {
-            judge.video_blur_ns = judge.video_blur_ns.max(at_ns - self.last_ns);
+            judge.slack.video_blur_ns = judge.slack.video_blur_ns.max(at_ns - self.last_ns);
         }
         self.last_ns = at_ns;
         self.edges += 1;

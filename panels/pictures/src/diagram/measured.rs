@@ -34,11 +34,8 @@ impl Measured {
     pub(super) fn bar(&self, axis: &TimeAxis) -> Bar {
         let Self { label, unit, window, outcome, .. } = self;
         let from = self.at.saturating_sub(milliseconds(self.length_ms().unwrap_or(0.0)));
-        let (tone, verdict) = match outcome.as_str() {
-            "ok" => (Tone::Plain, String::new()),
-            "warning" => (Tone::Doubtful, format!("{outcome}: ")),
-            _ => (Tone::Broken, format!("{outcome}: ")),
-        };
+        let tone = Tone::of(outcome);
+        let verdict = if outcome == "ok" { String::new() } else { format!("{outcome}: ") };
         let (value, margin) = (figure(self.value), figure(self.margin));
         let lines = if unit.is_empty() {
             [format!("{verdict}{label}"), "out of order".to_owned()]

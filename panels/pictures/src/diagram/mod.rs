@@ -4,7 +4,7 @@ mod cycle;
 mod measured;
 mod rehearsal;
 mod steps;
-mod svg;
+pub(crate) mod svg;
 mod time_axis;
 mod timeline;
 mod track;

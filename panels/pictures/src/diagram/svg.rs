@@ -9,14 +9,33 @@ const WAVE_PX: f64 = 20.0;
 const BAR_PITCH_PX: f64 = 40.0;
 /// A little over the mean width of a letter, since the viewer chooses the font.
 const LETTER_PX: f64 = 7.0;
-const INK: &str = "#1f2328";
-const FAINT: &str = "#59636e";
+pub(crate) const INK: &str = "#1f2328";
+pub(crate) const FAINT: &str = "#59636e";
+pub(crate) const GUIDE: &str = "#d1d9e0";
 
 #[derive(Clone, Copy)]
-pub(super) enum Tone {
+pub(crate) enum Tone {
     Plain,
     Doubtful,
     Broken,
+}
+
+impl Tone {
+    pub fn of(outcome: &str) -> Self {
+        match outcome {
+            "ok" => Self::Plain,
+            "warning" => Self::Doubtful,
+            _ => Self::Broken,
+        }
+    }
+
+    pub fn colour(self) -> &'static str {
+        match self {
+            Self::Plain => "#0550ae",
+            Self::Doubtful => "#9a6700",
+            Self::Broken => "#cf222e",
+        }
+    }
 }
 
 pub(super) struct Lane {
@@ -46,7 +65,7 @@ pub(super) struct Sheet {
     pub length_px: f64,
 }
 
-pub(super) fn text_px(text: &str) -> f64 {
+pub(crate) fn text_px(text: &str) -> f64 {
     printable(text).chars().count() as f64 * LETTER_PX
 }
 
@@ -75,13 +94,7 @@ impl Sheet {
             + &text([MARGIN_PX, 44.0], FAINT, "", &self.subtitle);
         let heading_right = MARGIN_PX + text_px(&self.subtitle).max(text_px(&self.title) * 1.4);
         let width = ((left + self.length_px).max(bars_right).max(heading_right) + MARGIN_PX).ceil();
-        let (height, title) = (bottom + MARGIN_PX, escaped(&self.title));
-        format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"12\">\n\
-             <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
-             {heading}{body}</svg>\n"
-        )
+        document(&self.title, [width, bottom + MARGIN_PX], &(heading + &body))
     }
 
     /// Each bar goes into the first row that has room. Also gives the far corner of them all.
@@ -97,10 +110,11 @@ impl Sheet {
             row_ends[row] = to.max(from + label_px);
 
             let y = top + 8.0 + row as f64 * BAR_PITCH_PX;
-            let (colour, dashes) = match tone {
-                Tone::Plain => ("#0550ae", ""),
-                Tone::Doubtful => ("#9a6700", " stroke-dasharray=\"4 2\""),
-                Tone::Broken => ("#cf222e", " stroke-width=\"3\""),
+            let colour = tone.colour();
+            let dashes = match tone {
+                Tone::Plain => "",
+                Tone::Doubtful => " stroke-dasharray=\"4 2\"",
+                Tone::Broken => " stroke-width=\"3\"",
             };
             guides += &format!("M{from:.1} {LANES_TOP_PX}V{y}M{to:.1} {LANES_TOP_PX}V{y}");
             bars += &format!(
@@ -114,7 +128,7 @@ impl Sheet {
             row_ends.iter().copied().fold(0.0, f64::max),
             top + row_ends.len() as f64 * BAR_PITCH_PX,
         ];
-        (format!("<path d=\"{guides}\" stroke=\"#d1d9e0\"/>\n{bars}"), corner)
+        (format!("<path d=\"{guides}\" stroke=\"{GUIDE}\"/>\n{bars}"), corner)
     }
 }
 
@@ -134,7 +148,25 @@ impl Lane {
     }
 }
 
-fn text([x, y]: [f64; 2], colour: &str, attributes: &str, content: &str) -> String {
+pub(crate) fn document(title: &str, [width, height]: [f64; 2], body: &str) -> String {
+    let title = escaped(title);
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"12\">\n\
+         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
+         {body}</svg>\n"
+    )
+}
+
+/// At most `letters` long, with an ellipsis where it was cut.
+pub(crate) fn shortened(text: &str, letters: usize) -> String {
+    match text.chars().nth(letters) {
+        Some(_) => text.chars().take(letters.saturating_sub(1)).chain(['…']).collect(),
+        None => text.to_owned(),
+    }
+}
+
+pub(crate) fn text([x, y]: [f64; 2], colour: &str, attributes: &str, content: &str) -> String {
     let content = escaped(content);
     format!("<text x=\"{x:.1}\" y=\"{y}\" fill=\"{colour}\"{attributes}>{content}</text>\n")
 }
