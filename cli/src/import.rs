@@ -1,4 +1,4 @@
-//! `import`: a panel file from a device tree, an EDID or timing lines.
+//! `import`: a panel file from a device tree or another source of timings.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -16,8 +16,9 @@ use crate::output::{Output, write_new};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A device tree (source, blob or /proc/device-tree), an EDID (binary or hex), modelines, a
-    /// Raspberry Pi config.txt or a connector's folder in /sys/class/drm; `-` reads standard input
+    /// A device tree (source, blob or /proc/device-tree), a panel driver's C source, an Allwinner fex
+    /// file or mode string, an EDID (binary or hex), modelines, fb.modes, a Raspberry Pi config.txt
+    /// or a connector's folder in /sys/class/drm; `-` reads standard input
     file: PathBuf,
     #[command(flatten)]
     destination: Destination,
@@ -30,7 +31,8 @@ pub struct Args {
     /// vesa-24, jeida-24, jeida-18, vesa-30 or jeida-30 [default: from the source, or assumed]
     #[arg(long, value_name = "MAPPING", value_parser = data_mapping)]
     data_mapping: Option<DataMapping>,
-    /// Prefer this timing: its number, its size such as 1024x768, or a part of its node's path
+    /// Prefer this timing: its number, its size such as 1024x768, a panel's `compatible`, or a
+    /// part of its node's path
     #[arg(long, value_name = "WHICH")]
     timing: Option<String>,
     /// The frame rate for a device tree timing whose clock is 0 or missing

@@ -1,6 +1,38 @@
-//! What the import targets share.
+//! What the targets share.
 
+use std::sync::LazyLock;
+
+use paneld_panels::capture::Verifier;
 use paneld_panels::import::{Options, import};
+use paneld_panels::{Panel, catalog};
+
+pub static PANELS: LazyLock<Vec<Panel>> = LazyLock::new(|| catalog::built_in().expect("they parse"));
+
+/// Verifies `bytes`, and checks that the verdict agrees with its spans and that the drawing is XML.
+/// `variety` chooses the panel and the options.
+pub fn verify_soundly(bytes: &[u8], variety: usize) {
+    let mut verifier = Verifier::new(&PANELS[variety % PANELS.len()]);
+    verifier.sample_rate = ["none", "100 Hz", "24 MHz"][variety % 3].parse().ok();
+    verifier.draws = variety % 5 < 2;
+    if variety.is_multiple_of(7) {
+        verifier.thresholds.extend("1.5".parse());
+        verifier.levels.extend("VCC=12".parse());
+    }
+    let mut has_breach = false;
+    let verdict = verifier.run("fuzz", bytes, |entry| {
+        assert!(entry.at_ms.is_finite() && entry.value.is_none_or(f64::is_finite));
+        has_breach |= entry.outcome == "breach";
+    });
+    match verdict {
+        Ok(report) => {
+            assert!(!report.ok || (report.tested > 0 && !has_breach));
+            if let Some(svg) = &report.svg {
+                roxmltree::Document::parse(svg).expect("well-formed XML");
+            }
+        }
+        Err(refusal) => assert!(!refusal.message().contains(char::is_control)),
+    }
+}
 
 /// Imports `bytes`, and checks that whatever is accepted is a sound mode.
 pub fn import_soundly(bytes: &[u8]) {

@@ -3,12 +3,9 @@
 #![no_main]
 
 use std::io::Read;
-use std::sync::LazyLock;
 
+use paneld_fuzz::PANELS;
 use paneld_panels::capture::{Verifier, Video};
-use paneld_panels::{Panel, catalog};
-
-static PANELS: LazyLock<Vec<Panel>> = LazyLock::new(|| catalog::built_in().expect("they parse"));
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut verifier = Verifier::new(&PANELS[data.len() % PANELS.len()]);

@@ -50,8 +50,9 @@ fn make_panel_file(name: &str, found: Found, options: &Options) -> Result<Import
 }
 
 fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {
-    const FORMATS: &str = "import reads device trees (source or blob), EDIDs (binary or hex), \
-                           modelines and Raspberry Pi timing lines";
+    const FORMATS: &str = "import reads device trees (source or blob), the C source of panel drivers, \
+                           Allwinner's fex files and mode strings, EDIDs (binary or hex), modelines, \
+                           fbset's modes and Raspberry Pi timing lines";
     if bytes.starts_with(&tree::BLOB_MAGIC) {
         return tree::read_blob(name, bytes, options);
     }

@@ -1,4 +1,4 @@
-//! Turns device trees, EDIDs and timing lines into panel files.
+//! Turns device trees, vendors' files, drivers' tables, EDIDs and timing lines into panel files.
 //!
 //! Each reader lists the timings that its source offers. One of them is chosen, and with its
 //! fellows of the same size becomes the panel file. docs/import-export.md is the manual.

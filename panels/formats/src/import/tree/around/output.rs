@@ -50,7 +50,7 @@ impl<'a> Outputs<'a> {
             tree.is_compatible(*id, "pwm-backlight") || tree.nodes[*id].name == "&backlight"
         };
         let backlights: Vec<Id> = enabled().filter(is_backlight).collect();
-        let lists = enabled().filter(|id| tree.nodes[*id].name == "power_ctr");
+        let lists = enabled().filter(|id| tree.nodes[*id].name.ends_with("power_ctr"));
         let power_steps = lists.map(|list| tree.children(list)).find(|steps| !steps.is_empty());
         let is_loose = |id: &Id| {
             let is_tied = |part: &Id| links.contains_key(part) || tree.has(*part, "hactive");

@@ -1,0 +1,4 @@
+//! Timings of several lines, as fbset and X write them. The seeds steer it there.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::import_soundly(bytes));
