@@ -1,9 +1,9 @@
 //! Finds the columns that hold times, by their labels or else by their looks.
 
 use super::cells::letters;
-use super::date::has_time_of_day;
 use super::first_rows::FirstRows;
 use super::label::Label;
+use super::looks::{has_written_times, looks_like_time};
 use super::preamble::Preamble;
 use super::settings::not_over_time;
 use super::unit::{NS_PER_S, Unit};
@@ -31,67 +31,71 @@ pub struct Axis {
     pub is_guessed: bool,
 }
 
-/// The time columns from left to right. Beside them, labelled sample numbers lose their label.
+/// The time columns from left to right. Sample numbers beside them are dropped from `labels`.
 pub fn find(
     labels: &mut [Option<Label>],
     preamble: &Preamble,
     rows: &FirstRows,
 ) -> Result<Vec<Axis>, String> {
-    let (mut axes, mut guesses) = (Vec::new(), Vec::new());
+    let mut axes = Vec::new();
     for (column, label) in labels.iter().enumerate() {
-        let Some(label) = label else { continue };
-        let is_time_like = || looks_like_time(rows, column);
-        let unit = match (by_name(&label.text), &label.unit) {
-            (Some(unit), _) if unit != TimeUnit::Unstated => unit,
-            (_, Some(Unit::Time(unit_ns)))
-                if names_time(label) || column == 0 || is_time_like() =>
-            {
-                TimeUnit::Stated(*unit_ns)
-            }
-            (_, Some(Unit::Samples)) => TimeUnit::Samples,
-            (_, Some(Unit::Other(unit)))
-                if names_time(label) || (column == 0 && is_time_like()) =>
-            {
-                return Err(not_over_time(unit));
-            }
-            (Some(unit), None) => unit,
-            (None, None) if !preamble.listed.contains(&label.name) && is_time_like() => {
-                guesses.push(Axis { column, unit: TimeUnit::Unstated, is_guessed: true });
-                continue;
-            }
-            _ => continue,
-        };
-        axes.push(Axis { column, unit, is_guessed: false });
+        let unit = label.as_ref().map(|label| by_label(label, column, rows)).transpose()?;
+        axes.extend(unit.flatten().map(|unit| Axis { column, unit, is_guessed: false }));
     }
-
-    // A column of times is better than one that counts the rows.
-    let counts_rows = |axis: &Axis| {
-        axis.unit == TimeUnit::Samples || (axis.is_guessed && rows.is_index(axis.column))
-    };
-    let has_fine_axis = axes.iter().any(|axis| !counts_rows(axis));
-    let is_stated_grid = !axes.is_empty() && preamble.settings.grid(rows.notation).is_some();
-    if !has_fine_axis && !is_stated_grid {
-        let is_better = |guess: &&Axis| {
-            axes.is_empty()
-                || rows.has_fractions(guess.column)
-                || has_written_times(rows, guess.column)
-        };
-        let best = guesses.iter().filter(is_better).min_by_key(|guess| counts_rows(guess)).copied();
-        if let Some(guess) = best {
-            check_guess(labels[guess.column].as_ref(), rows, guess.column)?;
-            axes.push(guess);
-        }
+    let counts_samples = |axis: &Axis| axis.unit == TimeUnit::Samples;
+    let has_grid = preamble.settings.grid(rows.notation).is_some();
+    if axes.is_empty() || (axes.iter().all(counts_samples) && !has_grid) {
+        axes.extend(guess(labels, !axes.is_empty(), preamble, rows)?);
     }
-    if axes.iter().any(|axis| !counts_rows(axis)) {
-        axes.iter().filter(|axis| counts_rows(axis)).for_each(|axis| labels[axis.column] = None);
-        axes.retain(|axis| !counts_rows(axis));
+    if !axes.iter().all(counts_samples) {
+        axes.extract_if(.., |axis| counts_samples(axis))
+            .for_each(|axis| labels[axis.column] = None);
     }
     if let Some(Unit::Time(unit_ns)) = preamble.settings.horizontal_unit() {
-        let is_open =
-            |axis: &&mut Axis| axis.unit == TimeUnit::Unstated && !rows.is_index(axis.column);
-        axes.iter_mut().filter(is_open).for_each(|axis| axis.unit = TimeUnit::Stated(unit_ns));
+        let unstated = axes.iter_mut().filter(|axis| axis.unit == TimeUnit::Unstated);
+        unstated.for_each(|axis| axis.unit = TimeUnit::Stated(unit_ns));
     }
     Ok(axes)
+}
+
+/// `None` if the label does not make it a time column.
+fn by_label(label: &Label, column: usize, rows: &FirstRows) -> Result<Option<TimeUnit>, String> {
+    let is_time_like = || looks_like_time(rows, column);
+    Ok(match (by_name(&label.text), &label.unit) {
+        (Some(unit), _) if unit != TimeUnit::Unstated => Some(unit),
+        (unit, None) => unit,
+        // Further right, a column in milliseconds may be something measured, such as a width.
+        (_, Some(Unit::Time(unit_ns))) if names_time(label) || column == 0 || is_time_like() => {
+            Some(TimeUnit::Stated(*unit_ns))
+        }
+        (_, Some(Unit::Samples)) => Some(TimeUnit::Samples),
+        (_, Some(Unit::Other(unit))) if names_time(label) || (column == 0 && is_time_like()) => {
+            return Err(not_over_time(unit));
+        }
+        _ => None,
+    })
+}
+
+/// The first column that looks like time. One that merely numbers the rows is the last choice.
+fn guess(
+    labels: &[Option<Label>],
+    has_sample_numbers: bool,
+    preamble: &Preamble,
+    rows: &FirstRows,
+) -> Result<Option<Axis>, String> {
+    let labelled = labels.iter().enumerate().filter_map(|(at, label)| Some((at, label.as_ref()?)));
+    let candidates = labelled.filter(|(at, label)| {
+        let is_finer = || rows.has_fractions(*at) || has_written_times(rows, *at);
+        label.unit.is_none()
+            && !preamble.listed.contains(&label.name)
+            && looks_like_time(rows, *at)
+            && (!has_sample_numbers || is_finer())
+    });
+    let Some((column, label)) = candidates.min_by_key(|(at, _)| rows.is_index(*at)) else {
+        return Ok(None);
+    };
+    check_guess(&label.text, rows, column)?;
+    Ok(Some(Axis { column, unit: TimeUnit::Unstated, is_guessed: true }))
 }
 
 /// `None` unless the label is one of those that only a time column has.
@@ -120,8 +124,7 @@ fn names_time(label: &Label) -> bool {
 }
 
 /// Refuses a column whose label says that its figures are not seconds.
-fn check_guess(label: Option<&Label>, rows: &FirstRows, column: usize) -> Result<(), String> {
-    let text = label.map_or("", |label| &label.text);
+fn check_guess(text: &str, rows: &FirstRows, column: usize) -> Result<(), String> {
     if letters(text).starts_with("freq") {
         return Err(not_over_time(text));
     }
@@ -135,36 +138,4 @@ fn check_guess(label: Option<&Label>, rows: &FirstRows, column: usize) -> Result
         ));
     }
     Ok(())
-}
-
-/// Whether the cells carry a unit of time or a time of day.
-pub fn has_written_times(rows: &FirstRows, column: usize) -> bool {
-    rows.filled(column).any(|cell| {
-        has_time_of_day(cell) || matches!(rows.notation.with_unit(cell), Some((_, Unit::Time(_))))
-    })
-}
-
-/// Times move one way, and do not rest. Where they are rounded they rest evenly, unlike a rail
-/// before and after its ramp.
-fn looks_like_time(rows: &FirstRows, column: usize) -> bool {
-    if has_written_times(rows, column) {
-        return true;
-    }
-    let figures: Vec<f64> =
-        rows.filled(column).filter_map(|cell| rows.notation.number(cell)).collect();
-    let rests: Vec<usize> = figures.chunk_by(|a, b| a == b).map(<[f64]>::len).collect();
-    let is_level = figures.iter().all(|figure| [0.0, 1.0].contains(figure));
-    let steps = figures.len().saturating_sub(1);
-    let falls = figures.windows(2).filter(|pair| pair[1] < pair[0]).count();
-    // A rare step back in the first column is damage or a new segment, and is refused later.
-    let is_one_way =
-        falls == 0 || falls == steps || (column == 0 && falls <= 2 && falls * 5 <= steps);
-    let rests_evenly = match &rests[..] {
-        [first, middle @ .., last] if !middle.is_empty() => {
-            let longest = middle.iter().max().map_or(0, |rows| rows + 1);
-            rests.len() * 2 > figures.len() || (*first <= longest && *last <= longest)
-        }
-        _ => rests == [1, 1],
-    };
-    !is_level && is_one_way && rests_evenly
 }

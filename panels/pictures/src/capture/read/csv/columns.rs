@@ -48,6 +48,11 @@ pub fn labels(preamble: &mut Preamble, rows: &FirstRows) -> Result<Vec<Option<La
                 label.text.clone_from(unit);
             }
         }
+        // Above logic levels, `R/W` is not in watts, nor `vcc_ps` in picoseconds.
+        let has_other_unit = !matches!(label.unit, None | Some(Unit::Volts(_)));
+        if has_other_unit && (names.is_empty() || units.is_empty()) && rows.has_only_levels(at) {
+            label = label.into_plain();
+        }
         let is_unused = label.text.is_empty() && rows.filled(at).next().is_none();
         (!is_unused).then_some(label)
     };

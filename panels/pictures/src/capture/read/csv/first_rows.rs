@@ -54,6 +54,10 @@ impl FirstRows {
         counts.is_some_and(|counts| counts.len() > 1 && counts.windows(2).all(is_next))
     }
 
+    pub fn has_only_levels(&self, at: usize) -> bool {
+        self.filled(at).all(|cell| matches!(cell, b"0" | b"1" | b"X" | b"x"))
+    }
+
     /// Whether the column has figures that are not whole.
     pub fn has_fractions(&self, at: usize) -> bool {
         self.filled(at).filter_map(|cell| self.notation.number(cell)).any(|n| n.fract() != 0.0)

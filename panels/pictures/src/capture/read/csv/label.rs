@@ -12,6 +12,11 @@ pub struct Label {
 }
 
 impl Label {
+    /// The whole text as the name, however much of it looks like a unit.
+    pub fn into_plain(self) -> Self {
+        Self { name: self.text.clone(), unit: None, ..self }
+    }
+
     pub fn parse(text: &str) -> Self {
         let (name, unit) = match split(text) {
             Some((name, unit)) => (name.trim(), Some(unit)),
@@ -29,11 +34,12 @@ fn split(text: &str) -> Option<(&str, Unit)> {
     let in_brackets = || {
         let (name, rest) = text.rsplit_once(['(', '['])?;
         let inner = rest.strip_suffix([')', ']'])?;
-        match name {
+        match (name, known(inner)) {
+            (_, Some(volts @ Unit::Volts(_))) => Some((name, volts)),
             // SPICE has the node or the part in the brackets.
-            "V" | "v" => Some((inner, Unit::Volts(1.0))),
-            "I" | "i" => Some((text, Unit::Other("A".to_owned()))),
-            _ => Some((name, known(inner)?)),
+            ("V" | "v", _) => Some((inner, Unit::Volts(1.0))),
+            ("I" | "i", _) => Some((text, Unit::Other("A".to_owned()))),
+            (_, unit) => Some((name, unit?)),
         }
     };
     // Rohde & Schwarz writes `in s` and `C1 in V`.

@@ -15,6 +15,7 @@ mod date;
 mod figure;
 mod first_rows;
 mod label;
+mod looks;
 mod merge;
 mod open;
 mod preamble;

@@ -7,9 +7,10 @@
 use super::super::header::Header;
 use super::super::lines::parsed;
 use super::super::sample_rate::NO_RATE;
-use super::axis::{Axis, TimeUnit, has_written_times};
+use super::axis::{Axis, TimeUnit};
 use super::date::date_ns;
 use super::first_rows::FirstRows;
+use super::looks::has_written_times;
 use super::settings::Grid;
 use super::unit::NS_PER_S;
 
@@ -59,7 +60,7 @@ impl Scale {
         } else if is_unstated && has_written_times(rows, axis.column) {
             return Ok(Self::Decimal { unit_ns: None });
         } else if let Some(grid) = grid
-            && (axis.unit == TimeUnit::Samples || (is_unstated && rows.is_index(axis.column)))
+            && (axis.unit == TimeUnit::Samples || rows.is_index(axis.column))
         {
             header.sampled_every(grid.step_ns);
             return Ok(Self::GridCounts(grid));

@@ -1,1 +1,0 @@
-//! The files of oscilloscopes, and sigrok's sessions.
