@@ -26,6 +26,7 @@ fn a_channel_in_another_unit_is_refused_wherever_the_file_says_so() {
 fn a_spectrum_or_several_segments_are_refused() {
     for (head, cause) in [
         ("Frequency,VCC,VIDEO\n(kHz),(V),(V)", "its horizontal axis is in `kHz`"),
+        ("x-axis,VCC,VIDEO\ndivision,Volt,Volt", "its horizontal axis is in `division`"),
         ("Freq,VCC,VIDEO", "export the waveform, not a spectrum"),
         ("Horizontal Units,Hz\nTIME,VCC,VIDEO", "its horizontal axis is in `Hz`"),
         ("Time,VCC,VIDEO\n(мс),(V),(V)", "`мс`, which is no unit of time"),

@@ -79,6 +79,17 @@ fn a_unit_may_stand_in_the_label_or_in_each_cell() {
 }
 
 #[test]
+fn a_sign_that_may_part_thousands_is_not_taken_for_a_decimal_sign() {
+    let quoted = |label, times| time_first(label, times).replace(';', ",");
+    let seconds = quoted("Time [s]", ["0", "\"1,25\"", "\"1,285\"", "3"]);
+    assert_eq!(spans_us(&read(seconds, "")), EXPECTED);
+    let thousands = quoted("Time [ms]", ["0", "\"1,250\"", "\"1,285\"", "\"3,000\""]);
+    assert_refused(thousands, "", "`1,250` is not a time");
+    let points = time_first("Time [ms]", ["0,5", "1.250", "1.285", "3.000"]);
+    assert_refused(points, "", "`1.250` is not a time");
+}
+
+#[test]
 fn times_that_cannot_be_read_are_refused_even_with_a_rate() {
     for (label, times, cause) in [
         ("when", ["0", "1'250", "1'285", "3'000"], "`1'250` is not a time"),
@@ -88,6 +99,7 @@ fn times_that_cannot_be_read_are_refused_even_with_a_rate() {
             "is not a time",
         ),
         ("when", ["0 s", "1.25 s", "1285", "3 s"], "`1285` is not a time"),
+        ("Time [s]", ["#REF!", "1.5", "2.5", "3.5"], "capture:2: `#REF!` is not a time"),
         ("Time (ticks)", ["0", "12", "17", "30"], "its unit is not known"),
         ("when", ["3.5", "2.5", "1.5", "0.5"], "time runs backwards"),
     ] {

@@ -43,7 +43,7 @@ pub fn find(
         axes.extend(unit.flatten().map(|unit| Axis { column, unit, is_guessed: false }));
     }
     let counts_samples = |axis: &Axis| axis.unit == TimeUnit::Samples;
-    let has_grid = preamble.settings.grid(rows.notation).is_some();
+    let has_grid = preamble.settings.grid().is_some();
     if axes.is_empty() || (axes.iter().all(counts_samples) && !has_grid) {
         axes.extend(guess(labels, !axes.is_empty(), preamble, rows)?);
     }

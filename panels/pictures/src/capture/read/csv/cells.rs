@@ -32,7 +32,7 @@ pub fn letters(text: &str) -> String {
     text.chars().filter(|sign| sign.is_alphabetic()).flat_map(char::to_lowercase).collect()
 }
 
-/// A comment, a row of empty cells, or one of the lines that sigrok-cli mixes into its output.
+/// A comment, a row of empty cells, or a line that sigrok-cli mixes into its output or Excel takes as a hint.
 pub fn is_remark(line: &[u8]) -> bool {
     let is_filling = |byte: &u8| DELIMITERS.contains(byte) || b" \"".contains(byte);
     let Some(start) = line.iter().position(|byte| !is_filling(byte)) else { return true };
@@ -45,6 +45,6 @@ pub fn is_remark(line: &[u8]) -> bool {
     };
     line.starts_with(b"; ")
         || line.starts_with(b"\"; ")
-        || [&b"# "[..], b"META ", b"FRAME-"].iter().any(|mark| text.starts_with(mark))
+        || [&b"# "[..], b"META ", b"FRAME-", b"sep="].iter().any(|mark| text.starts_with(mark))
         || is_analogue_reading()
 }

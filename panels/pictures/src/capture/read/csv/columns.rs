@@ -64,7 +64,10 @@ fn is_names(line: &[String], below: &[String]) -> bool {
     let first = &line[0];
     let has_names = line.iter().skip(1).any(|cell| !cell.is_empty()) || below.len() == 1;
     let is_setting = first.contains([' ', ':']) && !SOURCE.contains(&letters(first).as_str());
-    has_names && !is_setting && line.len() >= below.iter().filter(|cell| !cell.is_empty()).count()
+    let has_brackets_below = in_brackets(&below[0]).is_some();
+    has_names
+        && (has_brackets_below || !is_setting)
+        && line.len() >= below.iter().filter(|cell| !cell.is_empty()).count()
 }
 
 /// A channel may be called `A` or `V`, so a line holds units only if it starts with one. Even then
@@ -77,10 +80,13 @@ fn is_units(line: &[String], names: Option<&[String]>) -> bool {
         matches!(letters(name).as_str(), "" | "x" | "xaxis" | "time" | "source" | "ch")
     };
     let has_axis_above = names.is_some_and(|names| heads_an_axis(&names[0]));
+    let is_volts = |cell: &String| matches!(Unit::stated(cell), Some(Unit::Volts(_)));
     let is_word = |cell: &String| cell.len() > 1 || names.is_some();
     match Unit::known(line[0].as_bytes()) {
         Some(Unit::Time(_) | Unit::Samples) => has_axis_above || line.iter().all(is_unit),
         Some(_) => has_axis_above || (line.iter().all(is_unit) && line.iter().all(is_word)),
+        // An axis in an unknown unit must be refused, not taken for one without a unit.
+        None if has_axis_above && line.iter().any(is_volts) => line[1..].iter().all(is_unit),
         None => line.iter().all(is_unit),
     }
 }
@@ -90,7 +96,7 @@ fn is_units(line: &[String], names: Option<&[String]>) -> bool {
 fn take_rigol_times(names: &mut Vec<String>, units: &mut Vec<String>, settings: &mut Settings) {
     let is_start = |pair: &[String]| {
         (letters(&pair[0]) == "start" && letters(&pair[1]) == "increment" && !units.is_empty())
-            || (pair[0].starts_with("t0") && pair[1].starts_with("tInc"))
+            || (pair[0].contains('=') && letters(&pair[1]).starts_with("tinc"))
     };
     let Some(start) = names.windows(2).position(is_start) else { return };
     for (at, name) in names.iter().enumerate().skip(start).take(2) {

@@ -23,8 +23,7 @@ pub fn date_ns(cell: &[u8]) -> Option<i128> {
     };
     let (clock, seconds) = time.rsplit_once(':')?;
     let all_minutes = days * 24 * 60 + minutes(clock)? - zone_minutes;
-    let seconds_ns =
-        Notation { decimal_comma: true }.time_ns(seconds.as_bytes(), Some(NS_PER_S))?;
+    let seconds_ns = Notation::Either.time_ns(seconds.as_bytes(), Some(NS_PER_S))?;
     Some(all_minutes * 60 * NS_PER_S as i128 + seconds_ns)
 }
 

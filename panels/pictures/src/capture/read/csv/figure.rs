@@ -7,14 +7,19 @@ const LONGEST_FIGURE_BYTES: usize = 64;
 /// A float blurs the nanoseconds of a time with more digits before its point, such as a Unix time.
 const EXACT_WHOLE_DIGITS: usize = 6;
 
-/// How a file writes its figures.
-#[derive(Clone, Copy)]
-pub struct Notation {
-    pub decimal_comma: bool,
+/// The decimal sign of a file. The other sign may part thousands, so a figure with it is not read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    Point,
+    Comma,
+    Either,
 }
 
 impl Notation {
     pub fn number(self, cell: &[u8]) -> Option<f64> {
+        if self == Self::Comma && cell.contains(&b'.') {
+            return None;
+        }
         parsed(cell).or_else(|| parsed(self.plain(cell, &mut [0; LONGEST_FIGURE_BYTES])?))
     }
 
@@ -60,7 +65,7 @@ impl Notation {
         let mut length = 0;
         while !cell.is_empty() {
             let (byte, rest) = match cell {
-                [b',', rest @ ..] if self.decimal_comma => (b'.', rest),
+                [b',', rest @ ..] if self != Self::Point => (b'.', rest),
                 [0xe2, 0x88, 0x92, rest @ ..] => (b'-', rest),
                 _ => match after_gap(cell) {
                     Some(rest) if is_group(&room[..length], rest) => (rest[0], &rest[1..]),

@@ -32,7 +32,12 @@ impl FirstRows {
                 column.push(cell.to_vec());
             }
         }
-        let notation = Notation { decimal_comma: delimiter != b',' };
+        let has = |sign| by_column.iter().flatten().any(|cell| is_decimal_sign(sign, cell));
+        let notation = match (has(b'.'), has(b','), delimiter) {
+            (false, true, _) => Notation::Comma,
+            (_, false, b',') => Notation::Point,
+            _ => Notation::Either,
+        };
         Ok(Self { delimiter, notation, width, filled_width, by_column })
     }
 
@@ -62,4 +67,14 @@ impl FirstRows {
     pub fn has_fractions(&self, at: usize) -> bool {
         self.filled(at).filter_map(|cell| self.notation.number(cell)).any(|n| n.fract() != 0.0)
     }
+}
+
+/// Whether the cell is a figure in which `sign` cannot part thousands, as it could in `1,250`.
+fn is_decimal_sign(sign: u8, cell: &[u8]) -> bool {
+    let Some(at) = cell.iter().position(|byte| *byte == sign) else { return false };
+    let (whole, fraction) = (&cell[..at], &cell[at + 1..]);
+    let may_be_thousands = fraction.len() == 3
+        && fraction.iter().all(u8::is_ascii_digit)
+        && !matches!(whole, b"0" | b"-0");
+    Notation::Either.number(cell).is_some() && !may_be_thousands
 }

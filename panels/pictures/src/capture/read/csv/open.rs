@@ -35,7 +35,7 @@ pub fn read_header(
     let (channels, sources) = channels::describe(labels, &axes, &preamble, &rows)?;
     let mut header = Header { channels, rate: preamble.rate, ..Header::default() };
 
-    let grid = preamble.settings.grid(rows.notation);
+    let grid = preamble.settings.grid();
     let mut tracks = Vec::new();
     for (axis, sources) in by_axis(&axes, sources)? {
         let scale = match axis {

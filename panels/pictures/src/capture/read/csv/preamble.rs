@@ -92,17 +92,19 @@ impl Preamble {
         }
         let mut ahead = lines.ahead()?.filter(|line| !is_remark(line)).map(Shape::of).peekable();
         let has_labels_below = ahead.peek().is_some_and(|next| next.figures == 0);
-        Ok(match shape.starts_with_figure {
+        if shape.starts_with_figure {
             // A date above the labels is a title.
-            true => self.last.is_some() || !has_labels_below,
-            // Rows may start with a word, but so do settings, and those soon give way to labels.
-            false => {
-                ahead.peek().is_some()
-                    && ahead
-                        .take(SETTINGS_AHEAD_LINES)
-                        .all(|next| next.figures >= next.words && !next.starts_with_figure)
-            }
-        })
+            return Ok(self.last.is_some() || !has_labels_below);
+        }
+        let fits_labels_above = self.last.as_deref().map(Shape::of).is_some_and(|above| {
+            above.figures == 0 && above.words == cells(line, delimiter).count()
+        });
+        let Some(next) = ahead.peek() else { return Ok(false) };
+        let is_damaged_row = fits_labels_above && next.starts_with_figure;
+        // Rows may start with a word. So do settings, but those soon give way to labels.
+        let is_alike = |next: Shape| next.figures >= next.words && !next.starts_with_figure;
+        Ok((is_damaged_row && shape.figures > shape.words)
+            || ahead.take(SETTINGS_AHEAD_LINES).all(is_alike))
     }
 }
 
@@ -124,7 +126,7 @@ impl Shape {
 
 /// A number, a date or a time of day, with or without a unit. A rail's name such as `12V` is none.
 fn is_figure(cell: &[u8]) -> bool {
-    let notation = Notation { decimal_comma: true };
+    let notation = Notation::Either;
     let is_digits = cell.iter().any(u8::is_ascii_digit)
         && (cell.iter().all(|byte| byte.is_ascii_digit() || b"+-.,:eETZ".contains(byte))
             || notation.number(cell).is_some());

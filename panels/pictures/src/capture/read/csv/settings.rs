@@ -74,12 +74,12 @@ impl Settings {
         Unit::stated(self.first_value(HORIZONTAL_UNIT)?)
     }
 
-    pub fn grid(&self, notation: Notation) -> Option<Grid> {
+    pub fn grid(&self) -> Option<Grid> {
         let time_ns = |keys| {
             let value = self.first_value(keys)?.as_bytes();
-            let time_ns = match notation.with_unit(value) {
+            let time_ns = match Notation::Either.with_unit(value) {
                 Some((figure, Unit::Time(unit_ns))) => figure * unit_ns,
-                _ => notation.number(value)? * NS_PER_S,
+                _ => Notation::Either.number(value)? * NS_PER_S,
             };
             (time_ns.abs() < 1e18).then_some(time_ns)
         };

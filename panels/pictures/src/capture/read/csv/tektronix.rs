@@ -15,8 +15,7 @@ const SAMPLE_OFFSET: usize = 4;
 
 /// The columns at which blocks start, if this is the first row of such a file.
 pub fn block_starts(row: &[String]) -> Vec<usize> {
-    let is_number =
-        |cell: &String| Notation { decimal_comma: true }.number(cell.as_bytes()).is_some();
+    let is_number = |cell: &String| Notation::Either.number(cell.as_bytes()).is_some();
     let is_block = |block: &[String]| {
         letters(&block[0]) == "recordlength"
             && !is_number(&block[TIME_OFFSET - 1])

@@ -79,7 +79,9 @@ impl Unit {
 
 /// Whether the text is one of the words that stand where a name or a unit could.
 pub fn says_nothing(text: &str) -> bool {
-    ["", "logic", "value", "double", "float"].iter().any(|word| text.eq_ignore_ascii_case(word))
+    ["", "-", "logic", "value", "double", "float"]
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word))
 }
 
 pub fn in_brackets(text: &str) -> Option<&str> {
