@@ -43,7 +43,9 @@ fn session(metadata: &str, samples: &[(&str, &[u8])]) -> Vec<u8> {
 /// 40 ms at 500 kHz, with VCC and VIDEO on from these samples, and a burst on another channel.
 fn logic(vcc_on: u16, video_on: u16) -> Vec<u8> {
     let sample = |at: u16| {
-        u16::from(at % 999 == 0) | u16::from(at >= vcc_on) << 2 | u16::from(at >= video_on) << 11
+        u16::from(at.is_multiple_of(999))
+            | u16::from(at >= vcc_on) << 2
+            | u16::from(at >= video_on) << 11
     };
     (0..20_000).flat_map(|at| sample(at).to_le_bytes()).collect()
 }

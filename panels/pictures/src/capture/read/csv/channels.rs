@@ -130,7 +130,8 @@ fn unit(label: &Label, place: &Place, preamble: &Preamble, rows: &FirstRows) -> 
 }
 
 fn unfit(name: &str, unit: Option<&Unit>, preamble: &Preamble) -> Option<String> {
-    let is_computed = ["math", "fft"].iter().any(|word| letters(name).starts_with(word));
+    let is_computed =
+        ["math", "fft"].iter().any(|word| letters(name).starts_with(word)) || name.contains(")*");
     let is_mixed = (1..preamble.listed.len()).contains(&preamble.with_readings.len());
     match unit {
         Some(Unit::Volts(_)) if preamble.is_from_libsigrok_0_5 && is_mixed => Some(
@@ -142,8 +143,7 @@ fn unfit(name: &str, unit: Option<&Unit>, preamble: &Preamble) -> Option<String>
         Some(Unit::Other(unit)) => Some(format!("is in {}, not in volts", quoted(unit))),
         Some(Unit::Time(_) | Unit::Samples) => Some("holds times, not volts".to_owned()),
         None => is_computed.then(|| {
-            "is computed by the oscilloscope, and the file does not say that it is in volts"
-                .to_owned()
+            "is computed from others, and the file does not say that it is in volts".to_owned()
         }),
     }
 }

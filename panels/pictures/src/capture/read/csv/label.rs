@@ -38,7 +38,9 @@ fn split(text: &str) -> Option<(&str, Unit)> {
             (_, Some(volts @ Unit::Volts(_))) => Some((name, volts)),
             // SPICE has the node or the part in the brackets.
             ("V" | "v", _) => Some((inner, Unit::Volts(1.0))),
-            ("I" | "i", _) => Some((text, Unit::Other("A".to_owned()))),
+            ("I" | "i" | "Ib" | "Ic" | "Id" | "Ie" | "Ig" | "Is" | "Ix", _) => {
+                Some((text, Unit::Other("A".to_owned())))
+            }
             (_, unit) => Some((name, unit?)),
         }
     };
