@@ -119,11 +119,11 @@ fn a_capture_with_a_line_of_units_is_judged_from_its_volts() {
 fn every_layout_gives_the_same_spans_and_levels() {
     let samples = power_up(113);
     let expected = read(reference(&samples), "");
-    assert_noted(&expected, "3.25");
     for (text, map) in layouts(&samples) {
         let verdict = read(&text, map);
         assert_eq!(spans_us(&verdict), spans_us(&expected), "{text:.300}");
-        assert_noted(&verdict, "3.25 V");
+        let high_mv = verdict.report.levels.iter().map(|levels| (levels.levels_v[1] * 1e3).round());
+        assert_eq!(Vec::from_iter(high_mv), [12_000.0, 3250.0], "{text:.300}");
     }
 }
 

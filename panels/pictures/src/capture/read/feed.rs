@@ -63,6 +63,10 @@ impl<'a> Feed<'a> {
         self.sink.note(text);
     }
 
+    pub fn unpacked(&mut self, share: f64) {
+        self.sink.unpacked(share);
+    }
+
     pub fn time(&mut self, at_ns: i128) -> Result<(), String> {
         self.has_ended |= self.unknown.is_some() && at_ns != self.now_ns;
         if self.has_ended {

@@ -12,4 +12,6 @@ pub trait Sink {
     fn value(&mut self, wire: usize, value: Value) -> Result<(), String>;
     /// Adds to the report what the reader has found out after the header.
     fn note(&mut self, text: String);
+    /// For a file that is copied whole first: the share of its samples that has been handed on.
+    fn unpacked(&mut self, _share: f64) {}
 }

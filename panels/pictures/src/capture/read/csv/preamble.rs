@@ -96,9 +96,12 @@ impl Preamble {
             // A date above the labels is a title.
             return Ok(self.last.is_some() || !has_labels_below);
         }
-        let fits_labels_above = self.last.as_deref().map(Shape::of).is_some_and(|above| {
-            above.figures == 0 && above.words == cells(line, delimiter).count()
-        });
+        let filled = shape.figures + shape.words;
+        let fits_labels_above = self
+            .last
+            .as_deref()
+            .map(Shape::of)
+            .is_some_and(|above| above.figures == 0 && above.words == filled);
         let Some(next) = ahead.peek() else { return Ok(false) };
         let is_damaged_row = fits_labels_above && next.starts_with_figure;
         // Rows may start with a word. So do settings, but those soon give way to labels.

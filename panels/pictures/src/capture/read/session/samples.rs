@@ -55,6 +55,7 @@ impl Session {
         }
         let time_ns = |sample: u64| i128::from(sample) * 1_000_000_000 / i128::from(self.rate.hz);
         for start in (0..count).step_by(BLOCK_SAMPLES) {
+            feed.unpacked(start as f64 / count as f64);
             let length = (count - start).min(BLOCK_SAMPLES as u64) as usize;
             tracks.iter_mut().try_for_each(|track| track.fill(length))?;
             let mut at = 0;
