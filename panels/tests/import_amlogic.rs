@@ -139,6 +139,7 @@ fn what_is_damaged_or_unknown_beside_the_timing_gets_a_remark() {
         ("3 2 0 10", &"3 2 0 10 ".repeat(40), "over the limit of 32 steps"),
         ("backlight_index = <0>", "backlight_index = <4>", "`backlight_4`, which is not here"),
         ("1760 2100 930", "1760 2100", "`range_setting` has 5 figures"),
+        ("backlight_index = <0>;", "timing_1 { rate = <50>; };", "the waits: `timing_1`"),
         ("bl_pwm_port", "bl_soft_delay = <9>; bl_pwm_port", "`bl_soft_delay`"),
     ] {
         let imported = read(TV.replace(old, new));
@@ -160,6 +161,8 @@ fn a_damaged_timing_is_refused_at_its_line() {
     }
     let panels: String = (0..257).map(|at| format!("p{at} {{ basic_setting = <1>; }};")).collect();
     assert_refused(format!("/dts-v1/; / {{ {panels} }};"), "limit of 256");
+    let keys: String = (0..1100).map(|number| format!("key{number}; ")).collect();
+    assert_refused(TV.replace("bl_pwm_port", &(keys + "bl_pwm_port")), "limit of 1024 keys");
 }
 
 proptest! {

@@ -5,8 +5,10 @@ use paneld_model::spec::DataMapping;
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Mode};
 
-/// The most panels in one source. Amlogic's largest public trees have about 30.
-pub(super) const MAX_PANELS: usize = 256;
+/// The most timings in one source. Amlogic's largest public trees have about 30.
+pub(super) const MAX_TIMINGS: usize = 256;
+/// The most keys of one node or section. A gamma table takes 256.
+pub(super) const MAX_KEYS: usize = 1024;
 /// How many names a remark lists before it only counts them.
 const LISTED_NAMES: usize = 24;
 

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::panels;
 use super::section::{POWER_CHIP_BANK, Section, Value, bank_name};
 use crate::import::offer::Found;
+use crate::import::vendor::MAX_KEYS;
 use paneld_model::Diagnostic;
 use paneld_model::text::quoted;
 
@@ -18,7 +19,6 @@ const ROW_BYTES: usize = NAME_BYTES + 8;
 /// The limits of sunxi-fexc, which also serve to tell the format, since it has no signature.
 const MAX_SECTIONS: usize = 256;
 const MAX_VERSION: u32 = 16;
-const MAX_KEYS: usize = 1024;
 
 /// The kinds of value that a panel's keys have.
 const NUMBER: u32 = 1;

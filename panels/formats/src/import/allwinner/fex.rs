@@ -9,12 +9,10 @@ use std::ops::Range;
 use super::panels;
 use super::section::{Section, TELLING_KEYS, Value};
 use crate::import::offer::{Found, too_many_offers};
-use crate::import::vendor::MAX_PANELS;
+use crate::import::vendor::{MAX_KEYS, MAX_TIMINGS};
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Source};
 
-/// The most keys of one section that start with `lcd`. A gamma table takes 256.
-const MAX_KEYS: usize = 1024;
 /// Every file that is made from Allwinner's template has one of these sections.
 const COMMON_SECTIONS: [&str; 2] = ["dram_para", "uart_para"];
 
@@ -54,8 +52,8 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
                 return Err(source.at(span, why));
             }
         }
-        if is_fex && sections.len() > MAX_PANELS {
-            return Err(too_many_offers(&source.name, MAX_PANELS));
+        if is_fex && sections.len() > MAX_TIMINGS {
+            return Err(too_many_offers(&source.name, MAX_TIMINGS));
         }
     }
     if !is_fex {

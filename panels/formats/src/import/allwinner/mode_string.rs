@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::import::offer::{Axis, Flaw, Found, Link, Offer, Timing, too_many_offers};
-use crate::import::vendor::{MAX_PANELS, Notes, listed, nearest_khz};
+use crate::import::vendor::{MAX_TIMINGS, Notes, listed, nearest_khz};
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Source};
 
@@ -33,8 +33,8 @@ type Fields<'a> = BTreeMap<String, &'a str>;
 /// `None` if the text is of another kind.
 pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
     let strings = strings(&source.text);
-    if strings.len() > MAX_PANELS {
-        return Err(too_many_offers(&source.name, MAX_PANELS));
+    if strings.len() > MAX_TIMINGS {
+        return Err(too_many_offers(&source.name, MAX_TIMINGS));
     }
     if strings.is_empty() {
         return refuse_mere_name(source).map(|()| None);
@@ -70,7 +70,7 @@ fn refuse_mere_name(source: &Source) -> Result<(), Diagnostic> {
 /// Each mode string outside the comments, and one more if they are over the limit.
 fn strings(text: &str) -> Vec<(Range<usize>, Fields<'_>)> {
     let (mut found, mut at, mut is_line_start) = (Vec::new(), 0, true);
-    while let Some(letter) = text[at..].chars().next().filter(|_| found.len() <= MAX_PANELS) {
+    while let Some(letter) = text[at..].chars().next().filter(|_| found.len() <= MAX_TIMINGS) {
         let rest = &text[at..];
         let is_comment = rest.starts_with("//") || letter == '#' && !rest.starts_with("#define");
         if is_line_start && is_comment {

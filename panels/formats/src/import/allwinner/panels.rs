@@ -3,7 +3,7 @@
 use super::section::{Section, TELLING_KEYS};
 use super::{link, power, timing};
 use crate::import::offer::{Flaw, Found, Offer, too_many_offers};
-use crate::import::vendor::{MAX_PANELS, Notes};
+use crate::import::vendor::{MAX_TIMINGS, Notes};
 use paneld_model::Diagnostic;
 
 /// Keys that are read, or that are known to say nothing that a panel file holds. Each stands for
@@ -32,9 +32,9 @@ pub(in crate::import) fn offers<'a>(
     name: &str,
     sections: impl Iterator<Item = Section<'a>>,
 ) -> Result<Vec<Offer>, Diagnostic> {
-    let mut offers: Vec<Offer> = sections.take(MAX_PANELS + 1).map(offer).collect();
-    if offers.len() > MAX_PANELS {
-        return Err(too_many_offers(name, MAX_PANELS));
+    let mut offers: Vec<Offer> = sections.take(MAX_TIMINGS + 1).map(offer).collect();
+    if offers.len() > MAX_TIMINGS {
+        return Err(too_many_offers(name, MAX_TIMINGS));
     }
     offers.retain(|offer| !offer.facts.is_disabled || offer.timing.is_ok());
     Ok(offers)

@@ -1,6 +1,6 @@
 //! One node of an Amlogic tree, and its rows of figures.
 
-use crate::import::tree::nodes::Id;
+use crate::import::tree::nodes::{Id, Value};
 use crate::import::tree::reader::{Reader, Result};
 use paneld_model::Diagnostic;
 use paneld_model::text::quoted;
@@ -21,8 +21,11 @@ impl<'a> Node<'a> {
         Self { id: self.reader.tree.nodes[self.id].parent.unwrap_or(self.id), ..self }
     }
 
+    /// The names of its properties and of its children.
     pub fn keys(self) -> impl Iterator<Item = &'a str> {
-        self.reader.tree.nodes[self.id].properties.keys().map(String::as_str)
+        let tree = self.reader.tree;
+        let children = tree.children(self.id).into_iter().map(|id| &tree.nodes[id].name);
+        tree.nodes[self.id].properties.keys().chain(children).map(String::as_str)
     }
 
     pub fn has(self, key: &str) -> bool {
@@ -61,7 +64,12 @@ impl<'a> Node<'a> {
 
     /// A property of one figure, which the drivers take as 0 where it is missing.
     pub fn figure_or_zero(self, key: &str) -> u32 {
-        self.row(key).ok().flatten().map_or(0, |[figure]| figure)
+        match self.reader.tree.value(self.id, key) {
+            Some(Value::Bytes(bytes)) => {
+                bytes.first_chunk().map_or(0, |it| u32::from_be_bytes(*it))
+            }
+            _ => 0,
+        }
     }
 
     /// The line that `index` picks from the driver's list of GPIO names.

@@ -5,7 +5,7 @@ use super::{backlight, link, steps, timing};
 use crate::import::offer::{Offer, too_many_offers};
 use crate::import::tree::nodes::ROOT;
 use crate::import::tree::reader::{Reader, Result};
-use crate::import::vendor::{MAX_PANELS, Notes, listed};
+use crate::import::vendor::{MAX_KEYS, MAX_TIMINGS, Notes, listed};
 
 /// Keys that are read, or that are known to say nothing that a panel file holds.
 const KNOWN_KEYS: [&str; 11] = [
@@ -26,8 +26,12 @@ pub(in crate::import::tree) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
     let nodes = reader.tree.walk(ROOT).into_iter().map(|id| Node { reader, id });
     let panels: Vec<Node> = nodes.clone().filter(|node| timing::is_panel(*node)).collect();
     let backlights: Vec<Node> = nodes.filter(|node| node.has("bl_ctrl_method")).collect();
-    if panels.len().max(backlights.len()) > MAX_PANELS {
-        return Err(too_many_offers(reader.name, MAX_PANELS));
+    if panels.len().max(backlights.len()) > MAX_TIMINGS {
+        return Err(too_many_offers(reader.name, MAX_TIMINGS));
+    }
+    let is_too_large = |node: &&Node| node.keys().nth(MAX_KEYS).is_some();
+    if let Some(node) = panels.iter().chain(&backlights).find(is_too_large) {
+        return Err(node.error("", format!("this node is over the limit of {MAX_KEYS} keys")));
     }
 
     let mut offers = Vec::new();
@@ -38,6 +42,9 @@ pub(in crate::import::tree) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
         notes.facts.model = panel.text("model_name");
         remark_on_choice(panel, &panels, &mut notes);
         let timings = timing::read(panel, &mut notes);
+        if offers.len() + timings.len() > MAX_TIMINGS {
+            return Err(too_many_offers(reader.name, MAX_TIMINGS));
+        }
         link::read(panel, &mut notes);
         let own_mode = timings.first().and_then(|own| own.timing.as_ref().ok());
         let refresh_hz = own_mode.map_or(0.0, |(_, mode)| mode.refresh_hz());
