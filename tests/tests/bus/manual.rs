@@ -52,7 +52,9 @@ fn the_commands_and_files_of_the_manual_work() {
                     desk.write(name, body);
                     desk.ctl(&format!("check {name}"));
                 }
-                ("dts", tag) if tag.starts_with("file=") => drop(desk.write(&tag["file=".len()..], body)),
+                ("dts", tag) if tag.starts_with("file=") => {
+                    drop(desk.write(&tag["file=".len()..], body))
+                }
                 ("json", "state") => {
                     desk.write("state/v320b1-l01.json", body);
                     let _daemon = desk.start_daemon("--simulate v320b1-l01");

@@ -86,6 +86,7 @@ fn layouts(samples: &[Sample]) -> Vec<(String, &'static str)> {
             file("Zeit;Kanal A;Kanal B\n(ms);(V);(mV)\n", samples, scaled).replace('.', ","),
             "VCC=A,VIDEO=chB",
         ),
+        (with_head("Vertical Units,CH1:V CH3:V,,\nSource,VCC,VIDEO\nSecond,Volt,Volt"), ""),
         (with_head("Time [s],Channel 0,Channel 1"), "VCC=Channel_0,VIDEO=Channel 1"),
         (with_head("time,V(vcc),V(n004)").replace(',', "\t"), "VIDEO=V(n004)"),
         (with_head("Vertical Units,V,V\nLabel,vcc,Video\nTIME,CH3,CH4"), ""),

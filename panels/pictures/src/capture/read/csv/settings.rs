@@ -108,8 +108,12 @@ impl Settings {
     pub fn of_channel(&self, keys: &[&str], place: &Place) -> Result<Option<&str>, String> {
         let Some(line) = self.line(keys) else { return Ok(None) };
         let named = line[1..].iter().flat_map(|cell| cell.split_whitespace());
-        let mut named = named.filter_map(|word| word.split_once(':'));
-        if let Some((_, value)) = named.find(|(name, _)| same_name(name, place.name)) {
+        let named: Vec<(&str, &str)> = named.filter_map(|word| word.split_once(':')).collect();
+        // A user may have renamed the columns, which leaves their order as it was.
+        let by_order = named.get(place.index).filter(|_| named.len() == place.count);
+        let by_order = by_order.filter(|(name, _)| name.starts_with("CH"));
+        let by_name = named.iter().find(|(name, _)| same_name(name, place.name));
+        if let Some((_, value)) = by_name.or(by_order) {
             return Ok(Some(value));
         }
         // Tektronix repeats the key, either for each channel or above each time column.
