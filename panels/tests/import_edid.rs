@@ -2,6 +2,7 @@
 
 use crate::import_support::*;
 use paneld_panels::Mode;
+use paneld_panels::solver::Solver;
 use proptest::prelude::*;
 
 /// 72 MHz, 1366 + 134 by 768 + 32, porches 14/56 and 1/3, 344 x 194 mm, syncs active high.
@@ -132,12 +133,80 @@ fn without_a_timing_in_the_base_block_the_extensions_are_used() {
     assert_refused(base(&[], 0), "no detailed timing");
 }
 
+/// `limits` are the descriptor's bytes from its offset flags on.
+fn with_limits(revision: u8, is_continuous: bool, limits: [u8; 6]) -> Vec<u8> {
+    let mut descriptor = [0; 18];
+    descriptor[3] = 0xfd;
+    descriptor[4..10].copy_from_slice(&limits);
+    let mut bytes = base(&[WXGA, descriptor], 0);
+    (bytes[19], bytes[24]) = (revision, is_continuous.into());
+    block(&bytes)
+}
+
+fn rates(edid: &[u8]) -> String {
+    let panel = panel(&read(edid));
+    assert_eq!(typical(&panel), wxga());
+    Solver::new(&panel).describe_ranges()
+}
+
+#[test]
+fn the_panel_runs_within_all_three_range_limits() {
+    // The timing has 1500 by 800 in all, so 48 kHz and 72 MHz at 60 Hz.
+    assert_eq!(rates(&with_limits(4, true, [0, 50, 65, 30, 80, 14])), "50 to 65 Hz");
+    assert_eq!(rates(&with_limits(3, false, [0, 40, 90, 44, 56, 14])), "55 to 70 Hz");
+    assert_eq!(rates(&with_limits(4, true, [0, 50, 90, 30, 80, 9])), "50 to 75 Hz");
+    assert_eq!(rates(&with_limits(4, true, [0, 50, 90, 30, 80, 0])), "50 to 60 Hz");
+    // Only from version 1.4 on do the flags add 255.
+    assert_eq!(rates(&with_limits(4, true, [0b1010, 50, 45, 30, 45, 60])), "50 to 300 Hz");
+    assert_eq!(rates(&with_limits(3, true, [0b1010, 50, 61, 30, 80, 60])), "50 to 61 Hz");
+}
+
+#[test]
+fn range_limits_that_promise_nothing_are_left_out_with_a_remark() {
+    for (is_continuous, limits, cause) in [
+        (false, [0, 50, 65, 30, 80, 14], "takes only the timings that it lists"),
+        (true, [0, 65, 50, 30, 80, 14], "(65 to 50 Hz, 30 to 80 kHz, up to 140 MHz) are not used"),
+        (true, [0, 50, 65, 0, 0, 14], "make no sense"),
+        (true, [0, 50, 65, 60, 80, 14], "for 1366x768@60, since that timing lies outside"),
+        (true, [0, 50, 65, 30, 80, 6], "lies outside"),
+    ] {
+        let edid = with_limits(4, is_continuous, limits);
+        assert_eq!(rates(&edid), "60 Hz");
+        assert_remarks(&read(edid).remarks, cause);
+    }
+}
+
+#[test]
+fn of_several_edids_the_panels_is_read() {
+    let output = |name: &str, descriptor| {
+        let rows = dump(&base(&[descriptor], 0), "\t\t", |byte| format!("{byte:02x}"));
+        format!("{name} connected (normal)\n\tEDID:\n{rows}")
+    };
+    let monitor = output("HDMI-1", wxga_with(1, 0x20));
+    for name in ["LVDS-1", "eDP1"] {
+        let text = monitor.clone() + &output(name, WXGA);
+        assert_eq!(modes(&read(&text)), [wxga()]);
+        assert_remarks(&read(&text).remarks, &format!("only that of {name}, at line 13"));
+        let asked = read_with(&text, |options| options.timing = Some("hdmi-1".to_owned()));
+        assert_eq!(modes(&asked)[0].clock_khz, 82_240);
+    }
+    let without_edid = "LVDS-1 connected\n  1366x768 (0x4a) 72.000MHz +HSync +VSync\n\
+                        h: width 1366 start 1380 end 1436 total 1500\n\
+                        v: height 768 start 769 end 772 total 800\n";
+    assert_eq!(modes(&read(monitor + without_edid)), [wxga()]);
+}
+
 proptest! {
     #![proptest_config(seeded(512))]
 
     #[test]
     fn a_damaged_edid_is_refused_or_sound(bytes in damaged(with_extensions(&[WXGA]))) {
         assert_sound(&bytes);
+    }
+
+    #[test]
+    fn no_range_limits_keep_the_timing_from_running(limits in any::<[u8; 6]>(), revision in 3..5_u8) {
+        prop_assert_eq!(typical(&panel(&read(with_limits(revision, true, limits)))), wxga());
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use crate::import_support::*;
 use paneld_panels::import::MAX_INPUT_BYTES;
+use paneld_panels::spec::Interface;
 use paneld_panels::{Grade, Mode};
 use proptest::prelude::*;
 
@@ -144,6 +145,86 @@ fn figures_that_do_not_divide_among_the_given_ports_are_rounded_aloud() {
         let refusal = attempt(odd, |options| options.ports = Some(ports)).unwrap_err();
         assert!(refusal.message().contains("1366 pixels do not divide"));
     }
+}
+
+#[test]
+fn a_modeline_broken_over_lines_is_joined() {
+    for broken in [
+        "Modeline \"a\" 49.12 1024 1064 1168 1312\n   600 603 613 624\n -hsync\n+vsync",
+        "Modeline\n\"a\"\n49.12 ... -hsync +vsync",
+        "> Modeline \"a\" 49.12 ...\n> -hsync +vsync\n> 3 people have tried it",
+        "#3 1024x600 60.00 1024 1064 1168 1312 600\n603 613 624 49120 flags: nhsync,\npvsync; type: driver",
+        "[drm] Modeline \"a\": 60 49120 1024 1064 1168 1312 600 603\n613 624 0x40 0x6",
+    ] {
+        assert_eq!(modes(&read(line(broken))), [small()], "{broken}");
+    }
+    assert_refused(line("Modeline \"a\" 49.12 ...\nInterlace"), "interlaced");
+    assert_refused(line("Modeline \"a\" 49.12 ...\n-hsync +vsink"), "unknown flag `+vsink`");
+    assert_refused("Modeline \"a\" 49.12 1024 1064 1168 13\n12 600 603 613 624", "nine figures");
+}
+
+#[test]
+fn dots_are_refused_among_the_figures_and_pointed_out_among_the_flags() {
+    assert_refused("Modeline \"a\" 49.12 1024 1064 ... 613 624", "has 3 before `...`");
+    let imported = read(format!("...\nModeline \"a\" 49.12 {POSITIONS} -hsync \u{2026}\n..."));
+    assert_eq!(modes(&imported), [small()]);
+    assert_remarks(&imported.remarks, "Line 2: a part is left out");
+}
+
+#[test]
+fn a_width_rounded_from_1366_is_pointed_out() {
+    let remarks = |name: &str, width: u32| {
+        read(format!("Modeline \"{name}\" 80 {width} 1420 1500 1690 768 770 775 790")).remarks
+    };
+    assert_remarks(&remarks("1368x768_60.00", 1368), "probably has 1366 columns and not 1368");
+    assert_remarks(&remarks("1366x768", 1360), "probably has 1366 columns and not 1360");
+    assert!(!remarks("1366x768", 1366).concat().contains("columns"));
+}
+
+#[test]
+fn the_lvds_connector_wins_in_every_kind_of_listing() {
+    let big = "1280 1390 1430 1650 720 725 730 750";
+    let modetest = [
+        "7\t6\tconnected\tNAME\t0x0\t1\t6\n  modes:\n",
+        &format!("  #0 1280x720 60.00 {big} 74250 flags: phsync, pvsync; type: preferred\n"),
+        "  #0 1024x600 60.00 ... 49120 flags: nhsync, pvsync; type: driver\n",
+    ];
+    let x_log = [
+        "(II) modeset(0): Printing probed modes for output NAME\n",
+        &format!("(II) modeset(0): Modeline \"a\"x60.0 74.25 {big} (45.0 kHz eP)\n"),
+        "(II) modeset(0): Modeline \"b\"x60.0 49.12 ... -hsync +vsync (37.4 kHz e)\n",
+    ];
+    let kernel_log = [
+        "[drm] [CONNECTOR:41:NAME] probed modes :\n",
+        &format!("[drm] Modeline \"a\": 60 74250 {big} 0x48 0x5\n"),
+        "[drm] Modeline \"b\": 60 49120 ... 0x40 0x6\n",
+    ];
+    for [heading, other, own] in [modetest, x_log, kernel_log] {
+        let section = |name, mode| heading.replace("NAME", name) + &line(mode);
+        for rival in ["HDMI-A-1", "DSI-1", "DPI-1", "eDP-1"] {
+            let text = section(rival, other) + &section("LVDS-2", own);
+            assert_eq!(modes(&read(&text))[0], small(), "{text}");
+            let asked = read_with(&text, |options| options.timing = Some(rival.to_owned()));
+            assert_eq!(modes(&asked)[0].hdisplay, 1280);
+        }
+        let laptop = read(section("HDMI-1", other) + &section("eDP-1", own));
+        assert_eq!(panel(&laptop).screen.interface, Interface::Edp);
+        // Another connector's mode of the same size is no band of this panel.
+        let twins = section("VGA-1", &own.replace("49", "41")) + &section("LVDS1", own);
+        assert_eq!(panel(&read(twins)).timing.bands.len(), 1);
+    }
+}
+
+#[test]
+fn modes_after_a_connectors_list_are_not_that_connectors() {
+    let text = line(
+        "(II) intel(0): Printing probed modes for output LVDS1\n\
+         (II) intel(0): Modeline \"a\"x60.0 49.12 ... -hsync +vsync (37.4 kHz e)\n\
+         (II) intel(0): Printing DDC gathered Modelines:\n\
+         (II) intel(0): Modeline \"b\"x0.0 61.4 ... -hsync +vsync (46.8 kHz eP)\n",
+    );
+    let panel = panel(&read(text));
+    assert_eq!((typical(&panel), panel.timing.bands.len()), (small(), 1));
 }
 
 proptest! {

@@ -10,6 +10,7 @@ mod files;
 mod import_allwinner;
 mod import_amlogic;
 mod import_around;
+mod import_blocks;
 mod import_driver;
 mod import_edid;
 mod import_lines;

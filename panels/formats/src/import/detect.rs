@@ -6,20 +6,15 @@ use super::connector::{self, ConnectorModes};
 use super::imported::Imported;
 use super::offer::Found;
 use super::options::{MAX_INPUT_BYTES, Options};
-use super::{allwinner, blocks, choose, driver, edid, modelines, tree, writer};
+use super::{allwinner, choose, driver, edid, listing, tree, writer};
 use paneld_model::{Diagnostic, Source};
 
 /// Gives `None` for a text that is of another kind.
 type TextReader = fn(&Source, &Options) -> Result<Option<Found>, Diagnostic>;
 
 /// A text may hold several kinds, as a log does. The kind that says most of a panel comes first.
-const TEXT_READERS: [TextReader; 5] = [
-    driver::read,
-    edid::read_hex,
-    allwinner::read,
-    |source, _| modelines::read(source),
-    blocks::read,
-];
+const TEXT_READERS: [TextReader; 4] =
+    [driver::read, edid::read_hex, allwinner::read, |source, _| listing::read(source)];
 
 /// Reads `bytes` in whichever format they are. `name` is for messages and the default id.
 pub fn import(name: &str, bytes: &[u8], options: &Options) -> Result<Imported, Diagnostic> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::mode_flags::Flags;
 use super::offer::{Axis, Facts, Offer, Timing};
 use super::timing_line::{TimingLine, plain_code, whole_number};
 use paneld_model::{Diagnostic, Source};
@@ -43,8 +44,8 @@ fn read_fields(words: &[&str]) -> Result<TimingLine, String> {
     });
     let scan =
         (interlaced != 0).then_some("interlaced").or((repeats > 1).then_some("pixel-repeated"));
-    let timing = Timing { clock_khz: [clock_hz / 1000; 3], across, down };
-    Ok(TimingLine { timing, scan, is_preferred: false, remark })
+    let line = TimingLine::new(clock_hz / 1000, across, down, &Flags { scan, ..Flags::default() });
+    Ok(TimingLine { remarks: Vec::from_iter(remark), ..line })
 }
 
 /// Reads the parameters of the generic DPI overlay, from its line and the `dtparam` lines below.
@@ -88,7 +89,7 @@ pub(super) fn overlay_parameters(source: &Source) -> Result<Option<Offer>, Diagn
     Ok(Some(Offer {
         origin: format!("line {number}"),
         timing: timing.checked(None, at),
-        facts: Facts { panel: 1, size_mm, ..Facts::default() },
+        facts: Facts { panel: usize::MAX, size_mm, ..Facts::default() },
         remarks: Vec::new(),
     }))
 }

@@ -1,10 +1,13 @@
 //! Reads timings that take several lines.
+//!
+//! Each spelling is a few keywords with figures. The crates that know them talk to a framebuffer or
+//! to an X server, and none was found that reads this text.
 
-use super::Options;
-use super::offer::Found;
-use paneld_model::{Diagnostic, Source};
+mod edid_decode;
+mod labelled;
+mod mode_section;
+mod reader;
+mod x_log;
+mod xrandr;
 
-/// `None` if the text is of another kind.
-pub(super) fn read(_source: &Source, _options: &Options) -> Result<Option<Found>, Diagnostic> {
-    Ok(None)
-}
+pub(super) use reader::read;

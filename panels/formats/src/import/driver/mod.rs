@@ -1,20 +1,19 @@
 //! Reads the tables in the source of the kernel's panel drivers.
+//!
+//! A C parser such as `lang-c` needs the output of a real preprocessor, and so a configured kernel
+//! tree. People bring one file, a patch or a pasted table. So only the initializers are parsed
+//! here, and all other code is passed over.
 
-use super::Options;
-use super::offer::{Found, Offer};
-use paneld_model::{Diagnostic, Source};
+mod compatibles;
+mod facts;
+mod figures;
+mod initializer;
+mod panels;
+mod plain_source;
+mod reader;
+mod tables;
+mod timings;
+mod waits;
 
-/// `None` if the text is of another kind.
-pub(super) fn read(_source: &Source, _options: &Options) -> Result<Option<Found>, Diagnostic> {
-    Ok(None)
-}
-
-/// The timings of the panel with this `compatible`. There are none if the driver does not know it.
-#[allow(dead_code)]
-pub(super) fn offers_for(
-    _source: &Source,
-    _compatible: &str,
-    _options: &Options,
-) -> Result<Vec<Offer>, Diagnostic> {
-    Ok(Vec::new())
-}
+#[allow(unused_imports)]
+pub(super) use reader::{offers_for, read};

@@ -1,4 +1,4 @@
-//! Finds an EDID in a hex dump, alone or within a log, a listing or a C array.
+//! Finds the hex dumps of EDIDs, alone or within a log, a listing or a C array.
 
 use std::ops::Range;
 
@@ -7,13 +7,27 @@ use paneld_model::{Diagnostic, Source};
 
 /// The base block and the most extensions that it can count.
 const MAX_EDID_BYTES: usize = 256 * BLOCK_BYTES;
+/// A log repeats its EDIDs at every probe, and has named each connector long before this.
+const MAX_DUMPS: usize = 64;
 const ROW_BYTES: usize = 16;
 
+/// A stretch of lines that starts as an EDID does.
 pub(super) struct Dump {
     pub bytes: Vec<u8>,
     /// The line that it starts on.
     pub line: usize,
-    pub more_follow: bool,
+    /// The last line read, or the one that could not be.
+    end: Range<usize>,
+}
+
+impl Dump {
+    pub fn check_length(&self, source: &Source) -> Result<(), Diagnostic> {
+        if self.bytes.len() >= BLOCK_BYTES {
+            return Ok(());
+        }
+        let why = format!("{}; the dump is cut short or damaged here", cut_short(self.bytes.len()));
+        Err(source.at(self.end.clone(), why))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,36 +39,21 @@ enum Layout {
     Rows { offset_radix: u32, is_swapped: bool },
 }
 
-/// A stretch of lines that starts as an EDID does.
-struct Run {
-    bytes: Vec<u8>,
-    line: usize,
-    /// The last line read, or the one that could not be.
-    end: Range<usize>,
-}
-
-pub(super) fn find(source: &Source) -> Result<Option<Dump>, Diagnostic> {
+pub(super) fn find(text: &str) -> Vec<Dump> {
     let rows = [(8, true), (8, false), (16, true), (16, false)]
         .map(|(offset_radix, is_swapped)| Layout::Rows { offset_radix, is_swapped });
     // A wrong layout gets no further than the first row.
-    let readings = rows.into_iter().chain([Layout::Plain]).map(|layout| runs(&source.text, layout));
-    let best = readings.max_by_key(|runs| runs.first().map(|run| run.bytes.len()));
-    let mut runs = best.into_iter().flatten();
-    let Some(Run { bytes, line, end }) = runs.next() else { return Ok(None) };
-    if bytes.len() < BLOCK_BYTES {
-        let why = format!("{}; the dump is cut short or damaged here", cut_short(bytes.len()));
-        return Err(source.at(end, why));
-    }
-    Ok(Some(Dump { bytes, line, more_follow: runs.next().is_some() }))
+    let readings = rows.into_iter().chain([Layout::Plain]).map(|layout| runs(text, layout));
+    let best = readings.max_by_key(|dumps| dumps.iter().map(|dump| dump.bytes.len()).max());
+    best.unwrap_or_default()
 }
 
-fn runs(text: &str, layout: Layout) -> Vec<Run> {
+fn runs(text: &str, layout: Layout) -> Vec<Dump> {
     let mut runs = Vec::new();
-    let mut current: Option<Run> = None;
+    let mut current: Option<Dump> = None;
     let (mut start, mut repeats) = (0, false);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        // Only the first is read, and the second is mentioned.
-        if runs.len() == 2 {
+        if runs.len() == MAX_DUMPS {
             break;
         }
         let span = start..start + line.len();
@@ -75,7 +74,7 @@ fn runs(text: &str, layout: Layout) -> Vec<Run> {
         }
         let mut bytes = Vec::new();
         if append(&mut bytes, &words, layout, false).is_some() && may_be_edid(&bytes) {
-            current = Some(Run { bytes, line: number, end: span });
+            current = Some(Dump { bytes, line: number, end: span });
         }
     }
     runs.extend(current.filter(|run| run.bytes.starts_with(&HEADER)));
