@@ -145,6 +145,7 @@ fn follow_passes(bar: &ProgressBar) -> anyhow::Result<impl FnMut(Progress)> {
             bar.set_style(style.clone());
             bar.set_length(STEPS as u64);
             bar.set_message(match progress.pass {
+                Pass::Unpacking => "unpacking",
                 Pass::FindingLevels => "finding levels",
                 Pass::Drawing => "drawing",
                 _ => "judging",

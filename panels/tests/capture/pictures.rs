@@ -4,7 +4,7 @@ use paneld_panels::Span;
 use paneld_panels::capture::Verifier;
 use roxmltree::Document;
 
-use super::waves::{Scope, good_vcc, lines};
+use super::waves::{Scope, good_vcc, lines, pulse};
 use super::{MS, cycle, judge, panel, try_judge};
 
 const RED: &str = "#cf222e";
@@ -42,6 +42,24 @@ fn only_a_breach_is_red_and_drawing_changes_no_verdict() {
     assert_eq!(judge(&panel, &late).report.svg, None);
     let conclusion = judge(&panel, &late).report.conclusion();
     assert_eq!(words(&drawn(&late, &[]), Some(RED)), [&conclusion, "breach: 70 ms, margin -20 ms"]);
+}
+
+#[test]
+fn the_shipped_picture_of_a_capture_is_current() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/images/capture.svg");
+    let rise = [(20.0, 0.0), (65.0, 12.0)];
+    let dip = [(300.0, 12.0), (302.0, 10.0), (305.0, 10.0), (307.0, 12.0)];
+    let vcc = lines(&[&rise[..], &dip, &[(760.0, 12.0), (780.0, 0.0)]].concat());
+    let scope = Scope::new(0.5, 850.0)
+        .with("VCC", vcc)
+        .with("VIDEO", pulse(3.3, [90.0, 750.0]))
+        .with("BLON", pulse(3.3, [600.0, 640.0]));
+    let svg = drawn(&scope.csv(), &[]);
+    if std::env::var_os("PANELD_BLESS").is_some() {
+        std::fs::write(path, &svg).unwrap();
+    }
+    let is_current = std::fs::read_to_string(path).unwrap() == svg;
+    assert!(is_current, "it is stale; run this test with PANELD_BLESS=1");
 }
 
 #[test]

@@ -102,6 +102,19 @@ fn a_dip_is_held_against_its_limit_and_a_deep_drop_is_a_power_cycle() {
 }
 
 #[test]
+fn a_sag_for_most_of_the_time_is_not_the_full_level_and_ripple_is_no_dip() {
+    let vcc = good_vcc();
+    let sagging = move |at_ms| vcc(at_ms) - pulse(1.8, [90.0, 680.0])(at_ms);
+    assert_eq!(verdict(Scope::good().with("VCC", sagging)).complaints(), [(DIP, "breach")]);
+    let vcc = good_vcc();
+    let rippling = verdict(
+        Scope::good().with("VCC", move |at_ms| vcc(at_ms) * (1.0 + 0.06 * (at_ms * 0.7).sin())),
+    );
+    assert_eq!((rippling.complaints(), rippling.value(DIP)), (vec![], None));
+    assert!((rippling.report.levels[0].levels_v[1] - 12.0).abs() < 0.1);
+}
+
+#[test]
 fn a_rise_that_falls_back_is_a_warning() {
     let verdict = with_vcc(&[
         (20.0, 0.0),

@@ -32,12 +32,23 @@ fn a_channel_that_never_moves_makes_no_edges_and_is_named() {
         assert_note(&verdict, taken);
         assert_eq!(verdict.report.levels[2].read_as, "steady");
         assert_eq!(verdict.report.ok, volts < 3.0);
-        let why = if volts == 0.9 {
-            "BLON stays between low and high"
-        } else {
-            "not seen in the capture"
-        };
+        let why = if volts == 0.9 { "BLON has no clear level" } else { "not seen in the capture" };
         assert_eq!(reason(&verdict, LIT), why);
+    }
+}
+
+#[test]
+fn a_faint_signal_is_left_out_and_not_taken_for_low() {
+    let clock =
+        |at_ms: f64| pulse(0.3, [60.0, 690.0])(at_ms) * if at_ms % 1.0 == 0.0 { 1.0 } else { -1.0 };
+    for mut scope in [
+        Scope::good().with("VIDEO", pulse(0.33, [60.0, 690.0])),
+        Scope::good().with("VIDEO", clock),
+    ] {
+        scope.noise_v = 0.005;
+        let found = given(&[], &[], scope.csv()).unwrap();
+        assert_eq!((found.complaints(), reason(&found, LIT)), (vec![], "VIDEO has no clear level"));
+        assert_eq!(given(&["VIDEO=150mV"], &[], scope.csv()).unwrap().value(LIT), Some(510.0));
     }
 }
 
@@ -62,8 +73,6 @@ fn a_threshold_can_be_given_for_all_lines_or_for_one() {
         [lit_ms(&[]), lit_ms(&["1"]), lit_ms(&["1", "blon=3V"])],
         [506.5, 504.0, 509.0].map(Some)
     );
-    let faint = Scope::good().with("VIDEO", pulse(0.3, [60.0, 690.0])).csv();
-    assert_eq!(given(&["VIDEO=150mV"], &[], faint).unwrap().value(LIT), Some(510.0));
     assert_note(&given(&["BLON=6"], &[], slow()).unwrap(), "misses its threshold");
     let as_logic = given(&["VCC=6"], &[], slow()).unwrap();
     assert!(reason(&as_logic, "VCC rise").starts_with("VCC is read at one threshold"));

@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 
+use super::progress::{Pass, Progress};
 use super::read::{Header, Sink, Value};
 use super::recording::Recording;
 use super::sampler::Sampler;
@@ -13,7 +14,7 @@ use paneld_model::text::{figure, quoted};
 
 const LARGEST_VOLTS: f64 = 10_000.0;
 
-pub(super) struct Intake<'a> {
+pub(super) struct Intake<'a, 'p> {
     /// Its notes include those that the reader has made since.
     pub header: Header,
     /// It is there until a channel turns out to hold voltages.
@@ -25,19 +26,30 @@ pub(super) struct Intake<'a> {
     /// How many entries the user has had from `live`.
     reported: &'a Cell<u64>,
     has_been_one: Vec<bool>,
+    progress: &'p mut dyn FnMut(Progress),
 }
 
-impl<'a> Intake<'a> {
+impl<'a, 'p> Intake<'a, 'p> {
     pub fn new(
         header: Header,
         live: Sampler<'a>,
         recording: Recording,
         keeps_logic: bool,
         reported: &'a Cell<u64>,
+        progress: &'p mut dyn FnMut(Progress),
     ) -> Self {
         let is_logic = !recording.columns.iter().any(|column| column.is_analogue);
         let (live, has_been_one) = (is_logic.then_some(live), vec![false; recording.columns.len()]);
-        Self { header, live, recording, keeps_logic, is_recording: true, reported, has_been_one }
+        Self {
+            header,
+            live,
+            recording,
+            keeps_logic,
+            is_recording: true,
+            reported,
+            has_been_one,
+            progress,
+        }
     }
 
     /// A level has a value that is neither 0 nor 1.
@@ -64,7 +76,7 @@ impl<'a> Intake<'a> {
     }
 }
 
-impl Sink for Intake<'_> {
+impl Sink for Intake<'_, '_> {
     fn wants(&self, wire: usize) -> bool {
         self.recording.columns.iter().any(|column| column.binding.wire == wire)
     }
@@ -104,5 +116,9 @@ impl Sink for Intake<'_> {
 
     fn note(&mut self, text: String) {
         self.header.notes.push(text);
+    }
+
+    fn unpacked(&mut self, share: f64) {
+        (self.progress)(Progress { pass: Pass::Unpacking, share });
     }
 }

@@ -1,9 +1,11 @@
 //! How far the work on a capture has come once its file has been read.
 
-/// One pass over the samples that were kept from the file.
+/// One pass over the samples of a file that has been read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pass {
+    /// A sigrok session is a zip file, so its samples come only now.
+    Unpacking,
     FindingLevels,
     Judging,
     Drawing,

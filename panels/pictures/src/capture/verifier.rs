@@ -89,7 +89,7 @@ impl<'a> Verifier<'a> {
             given = Given::for_each(&bound, &self.thresholds, &self.levels)?;
             let recording = recording(&header, self.bind(&header)?, &given);
             let live = Sampler::new(self.subject, self.video, &header, bound, &mut pass_on);
-            Ok(Intake::new(header, live, recording, self.draws, &reported))
+            Ok(Intake::new(header, live, recording, self.draws, &reported, &mut progress))
         })?;
         let Intake { mut header, live, mut recording, .. } = intake;
         recording.finish();

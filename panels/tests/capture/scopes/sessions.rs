@@ -2,11 +2,13 @@
 
 use std::process::Command;
 
+use paneld_panels::capture::{Pass, Progress, Verifier};
 use proptest::prelude::*;
 
 use super::support::{
     VCC_TO_VIDEO, assert_noted, assert_refused, attempt, power_up, read, spans_us,
 };
+use crate::capture::panel;
 use crate::import_support::{damaged, seeded};
 
 const LOGIC: &str = "[device 1]\ncapturefile = logic-1\nunitsize = 2\nsamplerate = 500 kHz\n\
@@ -55,6 +57,15 @@ fn a_session_of_version_1_has_its_samples_in_one_entry() {
     let entries =
         [("logic-1", &logic(2000, 16_384)[..]), ("version", b"1"), ("metadata", LOGIC.as_bytes())];
     assert_eq!(spans_us(&read(zip(&entries), "")), [(VCC_TO_VIDEO, 32_768, 28_768)]);
+}
+
+#[test]
+fn the_unpacking_of_a_session_tells_its_progress() {
+    let long = session(LOGIC, &[("logic-1-1", &logic(2000, 16_384).repeat(8))]);
+    let (panel, mut shares) = (panel("claa320wa01"), Vec::new());
+    let note = |step: Progress| shares.extend((step.pass == Pass::Unpacking).then_some(step.share));
+    Verifier::new(&panel).run_with_progress("long", &long[..], |_| {}, note).unwrap();
+    assert!(shares.len() > 1 && shares.is_sorted() && shares[0] == 0.0, "{shares:?}");
 }
 
 #[test]

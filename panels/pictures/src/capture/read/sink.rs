@@ -13,5 +13,5 @@ pub trait Sink {
     /// Adds to the report what the reader has found out after the header.
     fn note(&mut self, text: String);
     /// For a file that is copied whole first: the share of its samples that has been handed on.
-    fn unpacked(&mut self, _share: f64) {}
+    fn unpacked(&mut self, share: f64);
 }

@@ -76,7 +76,7 @@ pub(super) fn plan(subject: Subject, binding: &Binding, found: Found, given: Giv
         },
     };
     let shows = match method {
-        Method::LeftOut => Shows::Nothing(format!("{name} stays between low and high")),
+        Method::LeftOut => Shows::Nothing(format!("{name} has no clear level")),
         _ => shows,
     };
     Plan { signal, method, shows, levels: planner.levels(method), notes: planner.notes }
@@ -163,7 +163,9 @@ impl Planner<'_> {
             noise_v
         };
         let thresholds_v = [middle_v - reach_v, middle_v + reach_v];
-        Method::Logic { thresholds_v, toggles: self.found.toggles }
+        // A clock that is too faint to have levels must not lose its pulses as spikes.
+        let toggles = self.found.toggles || (self.found.stirs && self.found.may_toggle);
+        Method::Logic { thresholds_v, toggles }
     }
 
     fn logic_levels_v(&self) -> [f64; 2] {
@@ -176,6 +178,7 @@ impl Planner<'_> {
     fn steady(&mut self, volts: f64) -> Method {
         let (method, taken) = match volts {
             PLAIN_SWING_V.. => (Method::Steady { is_high: true }, "taken for high"),
+            _ if self.found.stirs => (Method::LeftOut, "no clear signal, so it is left out"),
             _ if volts.abs() < LEAST_SWING_V => {
                 (Method::Steady { is_high: false }, "taken for low")
             }

@@ -2,7 +2,7 @@
 
 use super::despike::Volts;
 use super::histogram::Histogram;
-use super::levels::{self, Plateau};
+use super::levels::{self, Motion, Plateau};
 
 /// A line with this many jumps from one level to the other is a clock or a PWM.
 const TOGGLING_JUMPS: f64 = 32.0;
@@ -24,6 +24,10 @@ pub(super) struct Found {
     /// The least and the most, but for spikes.
     pub range_v: [f64; 2],
     pub toggles: bool,
+    /// It has one level, but moves by more than noise would.
+    pub stirs: bool,
+    /// It is a channel on which a clock or a PWM is expected.
+    pub may_toggle: bool,
 }
 
 impl Found {
@@ -58,13 +62,24 @@ impl Survey {
     /// `None` if the channel had no value.
     pub fn finish(self) -> Option<Found> {
         let steps = self.steps.spread()?;
-        let toggling = self.raw.and_then(|raw| {
-            let levels = levels::find(&raw.spread()?, &steps);
-            let swing_v = levels[1].volts - levels[0].volts;
-            let jumps = steps.time_near(swing_v, swing_v * 0.6);
-            (swing_v > 0.0 && jumps >= TOGGLING_JUMPS).then_some(levels)
+        let may_toggle = self.raw.is_some();
+        let toggling = self.raw.and_then(|raw| raw.spread()).map(|raw| levels::find(&raw, &steps));
+        let toggling = toggling.filter(|motion| {
+            let Motion::Between([low, high]) = motion else { return false };
+            let swing_v = high.volts - low.volts;
+            steps.time_near(swing_v, swing_v * 0.6) >= TOGGLING_JUMPS
         });
-        let levels = toggling.or_else(|| Some(levels::find(&self.despiked.spread()?, &steps)))?;
-        Some(Found { levels, range_v: self.range_v, toggles: toggling.is_some() })
+        let motion = toggling.or_else(|| Some(levels::find(&self.despiked.spread()?, &steps)))?;
+        let (levels, stirs) = match motion {
+            Motion::Between(levels) => (levels, false),
+            Motion::Steady { level, stirs } => ([level; 2], stirs),
+        };
+        Some(Found {
+            levels,
+            range_v: self.range_v,
+            toggles: toggling.is_some(),
+            stirs,
+            may_toggle,
+        })
     }
 }
