@@ -46,9 +46,9 @@ pub enum Command {
     Doctor(crate::doctor::Args),
     /// Draw a panel's power sequence with its windows
     Diagram(crate::diagram::Args),
-    /// Judge a logic analyser's capture against a panel's limits
+    /// Judge a logic analyser's or an oscilloscope's capture against a panel's limits
     Verify(crate::verify::Args),
-    /// Make a panel file from a device tree, an EDID or timing lines
+    /// Make a panel file from a device tree, a vendor's file, a driver, an EDID or timing lines
     Import(crate::import::Args),
     /// Write a panel as a device tree, an EDID, modelines or Kodi's settings
     Export(crate::export::Args),

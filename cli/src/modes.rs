@@ -19,7 +19,7 @@ use crate::panel_argument::panel_and_board;
 pub struct Args {
     /// A panel's id, or the path of a panel file
     panel: String,
-    /// Only the mode for this rate: pal, ntsc, typical, or hertz
+    /// Only the mode for this rate: pal, ntsc, typical, hertz, or the name of a mode or a band
     #[arg(long, value_name = "pal|ntsc|HZ")]
     rate: Option<ModeArgument>,
     /// Only the mode that best shows content at this rate, such as 23.976 or 24000/1001

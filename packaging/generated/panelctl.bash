@@ -763,7 +763,7 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__import)
-            opts="-o -I -h --output --force --id --ports --data-mapping --timing --rate --include-dir --ignore-checksum --bus --json --help"
+            opts="-o -I -h --output --force --id --ports --data-mapping --timing --rate --include-dir --driver --ignore-checksum --bus --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -802,6 +802,10 @@ _panelctl() {
                     return 0
                     ;;
                 -I)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --driver)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1113,7 +1117,7 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__verify)
-            opts="-h --panel --map --board --video --samplerate --bus --json --help"
+            opts="-h --panel --map --board --video --samplerate --threshold --level --svg --bus --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1136,6 +1140,18 @@ _panelctl() {
                     return 0
                     ;;
                 --samplerate)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threshold)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --level)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --svg)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

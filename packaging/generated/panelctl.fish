@@ -50,8 +50,8 @@ complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "modes" -d 'Show t
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "check" -d 'Check a panel file or a board file, without touching any device'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it moves nothing'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
-complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
-complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'
+complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "verify" -d 'Judge a logic analyser\'s or an oscilloscope\'s capture against a panel\'s limits'
+complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "import" -d 'Make a panel file from a device tree, a vendor\'s file, a driver, an EDID or timing lines'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "export" -d 'Write a panel as a device tree, an EDID, modelines or Kodi\'s settings'
 complete -c panelctl -n "__fish_panelctl_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c panelctl -n "__fish_panelctl_using_subcommand status" -l bus -d 'The bus that paneld serves on' -r
@@ -120,7 +120,7 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand list" -s h -l help -d 
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -s h -l help -d 'Print help'
-complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l rate -d 'Only the mode for this rate: pal, ntsc, typical, or hertz' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l rate -d 'Only the mode for this rate: pal, ntsc, typical, hertz, or the name of a mode or a band' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l content -d 'Only the mode that best shows content at this rate, such as 23.976 or 24000/1001' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l board -d 'Keep this board\'s clocks, alignment and strapped pins' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l bus -d 'The bus that paneld serves on' -r
@@ -147,6 +147,9 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l board -d 'T
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l video -d 'What the VIDEO channel carries [default: told from the capture]' -r -f -a "level\t'High while there is video'
 clock\t'Toggles while there is video: a clock, DE or a sync'"
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l samplerate -d 'The sample rate, such as 24MHz, for a capture that states none' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l threshold -d 'The voltage between low and high, for all logic lines or for one signal, as in 1.65 or BLON=2.5 [default: half way between a channel\'s levels]' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l level -d 'A signal\'s full level in volts, and its off level if wanted, as in VCC=12 or VGL=0:-7 [default: told from the capture]' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l svg -d 'Draw the capture into this file, with its windows and breaches' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -154,9 +157,10 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s o -l output
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l id -d 'The new panel\'s id [default: from its model, or the file\'s name]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l ports -d 'The number of LVDS ports [default: from the source, or assumed from the clock]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l data-mapping -d 'vesa-24, jeida-24, jeida-18, vesa-30 or jeida-30 [default: from the source, or assumed]' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l timing -d 'Prefer this timing: its number, its size such as 1024x768, or a part of its node\'s path' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l timing -d 'Prefer this timing: its number, its size such as 1024x768, a panel\'s `compatible`, or a part of its node\'s path' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l rate -d 'The frame rate for a device tree timing whose clock is 0 or missing' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s I -l include-dir -d 'Also look here for a device tree\'s includes' -r -F
+complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l driver -d 'The C source of a kernel\'s panel driver, for a panel that a tree names only by `compatible`' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l force -d 'Replace the file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l ignore-checksum -d 'Read an EDID even though its checksum is wrong'
@@ -196,7 +200,7 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_s
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "check" -d 'Check a panel file or a board file, without touching any device'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "doctor" -d 'List this machine\'s devices and hold a board file against them; it moves nothing'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "diagram" -d 'Draw a panel\'s power sequence with its windows'
-complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "verify" -d 'Judge a logic analyser\'s capture against a panel\'s limits'
-complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "import" -d 'Make a panel file from a device tree, an EDID or timing lines'
+complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "verify" -d 'Judge a logic analyser\'s or an oscilloscope\'s capture against a panel\'s limits'
+complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "import" -d 'Make a panel file from a device tree, a vendor\'s file, a driver, an EDID or timing lines'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "export" -d 'Write a panel as a device tree, an EDID, modelines or Kodi\'s settings'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'

@@ -94,6 +94,12 @@ fn a_bad_block_is_refused_with_its_cause() {
     }
 }
 
+#[test]
+fn a_terminals_colour_codes_hide_no_timing() {
+    let coloured = DTD.replace("DTD", "\x1b[01;31m\x1b[KDTD\x1b[m\x1b[K");
+    assert_eq!(modes(&read(coloured)), [small()]);
+}
+
 proptest! {
     #![proptest_config(seeded(128))]
 

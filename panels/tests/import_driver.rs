@@ -3,7 +3,7 @@
 use crate::import_support::*;
 use paneld_panels::import::Imported;
 use paneld_panels::spec::Interface;
-use paneld_panels::{Mode, Span};
+use paneld_panels::{Diagnostic, Mode, Span};
 use proptest::prelude::*;
 
 const FIELDS: &str = "\t.clock = 49120,\n\t.hdisplay = 1024,\n\t.hsync_start = 1024 + 40,\n\
@@ -125,6 +125,61 @@ fn a_file_of_several_panels_is_refused_until_one_is_chosen() {
     assert!(unknown.unwrap_err().message().contains("fits no timing"));
 }
 
+/// Reads a tree as in a kernel's checkout, with the driver above and a header that it includes.
+fn tree_with_driver(tree: &str) -> Result<Imported, Diagnostic> {
+    let kernel = tempfile::tempdir().expect("a scratch folder");
+    let [source, header] = ["panel.c", "linux/module.h"].map(|name| kernel.path().join(name));
+    std::fs::create_dir(kernel.path().join("linux")).expect("a folder for the header");
+    std::fs::write(header, "#error not configured\n").expect("room for the header");
+    std::fs::write(&source, driver()).expect("room for the driver");
+    attempt(tree, |options| {
+        (options.drivers, options.include_dirs) = (vec![source], vec![kernel.path().to_owned()]);
+    })
+}
+
+#[test]
+fn a_tree_that_only_names_its_panel_takes_the_rest_from_the_driver() {
+    let tree = |keys: &str| {
+        format!(
+            "/dts-v1/; / {{ light: light {{ compatible = \"pwm-backlight\"; pwms = <&pwm 0 40000 0>; }};
+             panel {{ backlight = <&light>; {keys} }}; }};"
+        )
+    };
+    let named = tree("compatible = \"acme,w17-b\", \"acme,w17\", \"simple-panel\";");
+    assert_refused(&named, "The timing of `acme,w17-b` (/panel) is in the kernel's driver");
+    let imported = tree_with_driver(&named).unwrap();
+    assert_eq!(modes(&imported), [wide()]);
+    assert_eq!(panel(&imported).screen.data_mappings[0].to_string(), "jeida-24");
+    assert_eq!(least_ms(&imported, Span::VideoToBacklight), Some(610.0));
+    assert_remarks(&imported.remarks, "a period of 40000 ns");
+
+    let overlay = tree_with_driver("/dts-v1/; /plugin/; &display { compatible = \"acme,w17\"; };");
+    assert_eq!(modes(&overlay.unwrap()), [wide()]);
+
+    let figures = "clock-frequency = <148500000>; hactive = <1920>; hfront-porch = <88>; hsync-len = <44>; \
+                   hback-porch = <148>; vactive = <1080>; vfront-porch = <4>; vsync-len = <5>; vback-porch = <36>;";
+    for (node, clock_khz) in
+        [("display-timings { t { @ }; };", 138_600), ("panel-timing { @ };", 148_500)]
+    {
+        let keys = format!("compatible = \"acme,w17\"; {}", node.replace('@', figures));
+        let imported = tree_with_driver(&tree(&keys)).unwrap();
+        assert_eq!(
+            (modes(&imported)[0].clock_khz, panel(&imported).timing.bands.len()),
+            (clock_khz, 1)
+        );
+    }
+
+    let encoder = format!("&lvds {{ display-timings {{ t {{ {figures} }}; }}; }};");
+    let beside = tree_with_driver(&(tree("compatible = \"acme,w17\";") + &encoder));
+    assert_eq!(modes(&beside.unwrap())[0], wide());
+
+    let remapped =
+        tree_with_driver(&tree("compatible = \"acme,w17\"; data-mapping = \"vesa-24\";"));
+    assert_eq!(panel(&remapped.unwrap()).screen.data_mappings[0].to_string(), "vesa-24");
+    let unknown = tree_with_driver(&tree("compatible = \"acme,w2\";")).unwrap_err();
+    assert!(unknown.message().contains("`acme,w2` (/panel) is in another driver"), "{unknown}");
+}
+
 #[test]
 fn every_spelling_gives_the_same_mode() {
     let porches = ".hactive = 1024, .hfront_porch = 40, .hsync_len = 104, .hback_porch = 144, .vactive = 600, \
@@ -191,6 +246,8 @@ fn what_is_not_understood_is_pointed_out_and_never_said_to_be_missing() {
         (described(".delay.enable = T3"), "`T3` is not a number", "no power sequence"),
         (described("") + "void f() { msleep(9); }", "waits in its code", "no power sequence"),
         (described(".bpc = 8, ..."), "has `...`", "no data mapping"),
+        (described("OUR_WAITS(3), .bpc = 8"), "unknown macro", "no power sequence"),
+        (described("").replace(".modes", "OUR_LINK .modes"), "unknown macro", "no data mapping"),
     ] {
         let remarks = read(text).remarks;
         assert_remarks(&remarks, remark);

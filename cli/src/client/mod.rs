@@ -55,7 +55,7 @@ pub enum Request {
     },
     /// Change the refresh rate, and keep it as the default
     SetMode {
-        /// pal, ntsc, typical, or hertz
+        /// pal, ntsc, typical, hertz, or the name of a mode or a band, such as 1366x768@50
         mode: String,
     },
     /// Change to the rate that best shows content at FPS, without saving it

@@ -57,8 +57,9 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
     if let Some(found) = allwinner::read_compiled(name, bytes)? {
         return Ok(found);
     }
-    let source = Source::decode(name.to_owned(), bytes)
+    let mut source = Source::decode(name.to_owned(), bytes)
         .map_err(|error| Diagnostic::plain(format!("{}; {FORMATS}", error.message())))?;
+    source.text = without_colours(&source.text);
     if source.text.trim().is_empty() {
         // The kernel shows an empty `edid` file for a connector that has none.
         return Err(Diagnostic::plain(format!("{name} is empty")));
@@ -75,4 +76,18 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
         return tree::read_source(source, options);
     }
     Err(Diagnostic::plain(format!("{name} has no timing in a known format; {FORMATS}")))
+}
+
+/// A terminal's log has codes such as `ESC[1;32m` around words, and grep adds `ESC[K`.
+fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\x1b[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let after_figures = part.trim_start_matches(|it: char| it.is_ascii_digit() || it == ';');
+        match after_figures.strip_prefix(['m', 'K']) {
+            Some(rest) => plain += rest,
+            None => plain.extend(["\x1b[", part]),
+        }
+    }
+    plain
 }

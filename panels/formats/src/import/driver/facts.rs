@@ -100,7 +100,7 @@ pub(super) fn read(tables: &Tables, driver: &Driver, found: &PanelTiming) -> (Fa
     if lists.iter().any(|list| list.is_cut) {
         facts.unread = Unread { data_mapping: true, sequence: true, ..facts.unread };
         remarks.push(
-            "A table lacks a brace or has `...`, so its flags or other fields may be missing."
+            "A table lacks a brace, or has `...` or an unknown macro, so its flags or other fields may be missing."
                 .to_owned(),
         );
     }

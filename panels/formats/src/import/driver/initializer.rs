@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::import::cpp::arithmetic::is_name;
 
+/// The macros that fill a `drm_display_mode`.
+pub(super) const MODE_MACROS: [&str; 3] = ["DRM_MODE", "DRM_SIMPLE_MODE", "DRM_MODE_INIT"];
 /// Deeper lists are passed over. A panel's tables have four levels.
 const MAX_NESTING: usize = 16;
 
@@ -11,7 +13,7 @@ pub(super) struct List<'a> {
     /// The index of its first word.
     pub start: usize,
     pub items: Vec<Item<'a>>,
-    /// It lacks a brace or has `...`, so a field that is missing may have been left out of the text.
+    /// It lacks a brace, or has `...` or an unknown macro, so it may have fields that were not read.
     pub is_cut: bool,
 }
 
@@ -76,7 +78,20 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+        let has_fields = list.items.iter().any(|item| !item.path.is_empty());
+        list.is_cut |= has_fields && list.elements().any(|value| self.is_unknown_macro(value));
         list
+    }
+
+    fn is_unknown_macro(&self, value: &Value) -> bool {
+        let Value::Expression(range) = value else { return false };
+        let first = self.words[range.clone()].first();
+        first.is_some_and(|word| is_name(word) && !MODE_MACROS.contains(word))
+    }
+
+    /// A macro may bring its own comma, so a field can follow it at once.
+    fn is_at_field(&self) -> bool {
+        matches!(self.words[self.next..], [".", _, "=", ..] | [".", _, ".", _, "=", ..])
     }
 
     fn designator(&mut self) -> Vec<&'a str> {
@@ -104,6 +119,9 @@ impl<'a> Parser<'a> {
             match *self.words.get(self.next)? {
                 ";" | "static" => return None,
                 "," | "}" if open == 0 => return Some(Value::Expression(start..self.next)),
+                "." if open == 0 && self.next > start && self.is_at_field() => {
+                    return Some(Value::Expression(start..self.next));
+                }
                 // Words before the brace are the type of a compound literal.
                 "{" if open == 0 && depth < MAX_NESTING => {
                     self.next += 1;

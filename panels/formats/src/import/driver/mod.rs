@@ -15,5 +15,4 @@ mod tables;
 mod timings;
 mod waits;
 
-#[allow(unused_imports)]
 pub(super) use reader::{offers_for, read};

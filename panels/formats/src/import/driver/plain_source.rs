@@ -1,4 +1,4 @@
-//! Makes plain C of a patch, and of conditions that only the kernel's headers can work out.
+//! Makes plain C of a patch, and of a source that leans on the kernel's headers.
 //! Every line keeps its number.
 
 /// Stands for the lines that a patch leaves out. It ends an open comment and every open table.
@@ -24,7 +24,9 @@ pub(super) fn plain(text: &str) -> String {
             _ if is_in_hunk => line.strip_prefix('+').unwrap_or(line),
             _ => "",
         };
-        push_without_calls(code, &mut plain);
+        if !includes_kernel_header(code) {
+            push_without_calls(code, &mut plain);
+        }
         plain.push('\n');
     }
     if is_patch {
@@ -49,10 +51,19 @@ fn is_patch(text: &str) -> bool {
     })
 }
 
+/// These hold no tables, and cannot be read without a configured kernel. With `-I` they would be found.
+fn includes_kernel_header(line: &str) -> bool {
+    directive(line).strip_prefix("include").is_some_and(|name| name.trim_start().starts_with('<'))
+}
+
+/// What follows the `#`, or nothing if the line has none at its start.
+fn directive(line: &str) -> &str {
+    line.trim_start().strip_prefix('#').unwrap_or("").trim_start()
+}
+
 /// Of `#if IS_ENABLED(CONFIG_OF)` only the macro's name stays, which then counts as undefined.
 fn push_without_calls(line: &str, plain: &mut String) {
-    let directive = line.trim_start().strip_prefix('#').unwrap_or("").trim_start();
-    if !directive.starts_with("if") && !directive.starts_with("elif") {
+    if !["if", "elif"].iter().any(|word| directive(line).starts_with(word)) {
         return plain.push_str(line);
     }
     let mut depth = 0;

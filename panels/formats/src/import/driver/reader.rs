@@ -1,9 +1,10 @@
 //! Turns a driver's source into offers, and makes sure that the user has said which panel is meant.
 
 use super::facts::{self, Driver};
+use super::initializer::MODE_MACROS;
 use super::panels::{self, Panel};
 use super::plain_source::plain;
-use super::tables::{MODE_MACROS, Tables};
+use super::tables::Tables;
 use crate::import::Options;
 use crate::import::cpp::preprocess;
 use crate::import::offer::{Found, Offer};
@@ -49,7 +50,6 @@ pub fn read(source: &Source, options: &Options) -> Result<Option<Found>, Diagnos
 }
 
 /// The timings of the panel with this `compatible`. There are none if the driver does not know it.
-#[allow(dead_code)]
 pub fn offers_for(
     source: &Source,
     compatible: &str,

@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::initializer::{List, Parser, Value};
+use super::initializer::{List, MODE_MACROS, Parser, Value};
 use crate::import::cpp::arithmetic::is_name;
 use crate::import::cpp::lexer::{Files, Token};
 use paneld_model::Diagnostic;
 
-/// The macros that fill a `drm_display_mode`.
-pub(super) const MODE_MACROS: [&str; 3] = ["DRM_MODE", "DRM_SIMPLE_MODE", "DRM_MODE_INIT"];
 /// A declaration's type stands at most so many words before its `=`.
 const LONGEST_DECLARATION: usize = 12;
 

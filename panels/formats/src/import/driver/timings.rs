@@ -3,8 +3,8 @@
 //! They are told apart by their fields, since a pasted table may have lost its type.
 
 use super::figures::figure;
-use super::initializer::{List, Value};
-use super::tables::{MODE_MACROS, Tables};
+use super::initializer::{List, MODE_MACROS, Value};
+use super::tables::Tables;
 use crate::import::mode_flags::Flags;
 use crate::import::offer::{Axis, Flaw, Timing, Triple};
 use crate::import::timing_line::{axis_of_positions, khz_of_period};

@@ -1,4 +1,7 @@
 //! Reads an EDID as leniently as the kernel does, since real panels break the standard.
+//!
+//! The `piaf` crate refuses an EDID that lacks an extension or has a wrong checksum in one, and
+//! `libdisplay-info` needs a C library for each target.
 
 mod block;
 mod hex;

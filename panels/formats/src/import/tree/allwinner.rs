@@ -14,7 +14,7 @@ pub(super) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
             origin: tree.path(id),
             number: id,
             is_in_tree: true,
-            is_disabled: reader.is_disabled(id),
+            is_disabled: reader.tree.is_disabled(id),
             values: keys.map(|key| (key.clone(), value(reader, id, key))).collect(),
             place: Box::new(move |key, why| reader.error(id, key, why)),
         }

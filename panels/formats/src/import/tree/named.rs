@@ -1,5 +1,7 @@
 //! Finds the panels that a tree names only by `compatible`, and asks their drivers' source.
 
+use std::collections::BTreeSet;
+
 use super::around::{self, Findings, Outputs};
 use super::nodes::{Id, ROOT, Tree};
 use super::reader::{Reader, Result};
@@ -22,6 +24,11 @@ impl Drivers {
             Source::decode(path.display().to_string(), &read_bytes(path, MAX_INPUT_BYTES)?)
         };
         reader.options.drivers.iter().map(load).collect::<Result<_>>().map(Self)
+    }
+
+    /// Every string in their source, and so every `compatible` that they know.
+    fn strings(&self) -> BTreeSet<&str> {
+        self.0.iter().flat_map(|source| source.text.split('"')).collect()
     }
 
     /// The kernel too takes the first `compatible` that some driver knows.
@@ -51,27 +58,38 @@ pub(super) fn offers(
 ) -> Result<(Vec<Offer>, Vec<String>)> {
     let tree = reader.tree;
     let (mut offers, mut unknown) = (Vec::new(), Vec::new());
-    for panel in tree.walk(ROOT).into_iter().filter(|id| is_named_panel(tree, *id)).take(MAX_PANELS)
-    {
+    let in_drivers = drivers.strings();
+    let panels = tree.walk(ROOT).into_iter().filter(|id| is_named_panel(tree, *id, &in_drivers));
+    for panel in panels.take(MAX_PANELS) {
         let known = drivers.offers(reader, panel)?;
         if known.is_empty() && !tree.is_disabled(panel) {
             let name = part_names(tree, panel).next().unwrap_or_default();
             unknown.push(format!("{} ({})", quoted(&name), tree.path(panel)));
         }
-        for mut offer in known {
-            let Findings { facts, remarks } =
-                around::read(reader, outputs, panel, None, offer.facts)?;
-            offer.origin = format!("{}, {}", tree.path(panel), offer.origin);
-            offer.remarks.extend(remarks);
-            offers.push(Offer { facts, ..offer });
+        for offer in known {
+            offers.push(in_tree(reader, outputs, panel, offer)?);
         }
     }
     Ok((offers, unknown))
 }
 
-fn is_named_panel(tree: &Tree, id: Id) -> bool {
-    let looks_like_one =
-        tree.names(id).iter().any(|name| name.contains("panel")) || tree.has(id, "backlight");
+/// Adds to a driver's offer what the tree says around that panel.
+pub(super) fn in_tree(
+    reader: &Reader,
+    outputs: &Outputs,
+    panel: Id,
+    mut offer: Offer,
+) -> Result<Offer> {
+    let Findings { facts, remarks } = around::read(reader, outputs, panel, None, offer.facts)?;
+    offer.origin = format!("{}, {}", reader.tree.path(panel), offer.origin);
+    offer.remarks.extend(remarks);
+    Ok(Offer { facts, ..offer })
+}
+
+fn is_named_panel(tree: &Tree, id: Id, in_drivers: &BTreeSet<&str>) -> bool {
+    let looks_like_one = tree.names(id).iter().any(|name| name.contains("panel"))
+        || tree.has(id, "backlight")
+        || part_names(tree, id).any(|name| in_drivers.contains(name.as_str()));
     let is_part =
         |name: String| !NOT_PANELS.iter().any(|word| name.split([',', '-']).any(|it| it == *word));
     id != ROOT

@@ -27,9 +27,10 @@ pub(super) fn find(
     let mut offers = amlogic::offers(&reader)?;
     offers.extend(allwinner::offers(&reader)?);
     let (outputs, drivers) = (Outputs::new(&tree), Drivers::load(&reader)?);
-    offers.extend(timings::offers(&reader, &outputs, &drivers)?);
+    // An encoder may keep timings of its own, but the kernel asks the panel's driver first.
     let (from_drivers, unknown) = named::offers(&reader, &outputs, &drivers)?;
     offers.extend(from_drivers);
+    offers.extend(timings::offers(&reader, &outputs, &drivers)?);
 
     let lacking = (!unknown.is_empty()).then(|| {
         let place =

@@ -1,5 +1,6 @@
 //! Builds the tree from tokens. It also takes what people paste: a node without its root, with
-//! `...` for what was left out, or with too few or too many closing braces.
+//! `...` for what was left out, or with too few or too many closing braces. No crate was found
+//! that takes such text.
 
 use super::nodes::{Id, Property, ROOT, Tree, Value};
 use super::values;

@@ -16,10 +16,6 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn is_disabled(&self, id: Id) -> bool {
-        self.tree.is_disabled(id)
-    }
-
     /// Points at the property, or else at its node. A blob has only paths.
     pub fn error(&self, id: Id, key: &str, why: impl AsRef<str>) -> Diagnostic {
         let node = &self.tree.nodes[id];

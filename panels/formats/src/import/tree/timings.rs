@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::around::{self, Findings, Outputs};
-use super::named::Drivers;
+use super::named::{self, Drivers};
 use super::nodes::{Id, ROOT};
 use super::reader::{Reader, Result};
 use crate::import::offer::{Axis, Flaw, Offer, Timing, too_many_offers};
@@ -13,6 +13,8 @@ use paneld_model::text::quoted;
 const MAX_TIMINGS: usize = 256;
 /// Below this a clock is a placeholder, or in the wrong unit.
 const SLOWEST_CLOCK_HZ: u32 = 100_000;
+const DRIVER_COMES_FIRST: &str = "The driver knows this panel's `compatible`, so its timing is \
+                                  taken and not the tree's `display-timings`, as in the kernel.";
 
 pub(super) fn offers(reader: &Reader, outputs: &Outputs, drivers: &Drivers) -> Result<Vec<Offer>> {
     let mut timings = reader.tree.walk(ROOT);
@@ -29,7 +31,16 @@ pub(super) fn offers(reader: &Reader, outputs: &Outputs, drivers: &Drivers) -> R
         let above = reader.tree.nodes[list].parent.filter(|_| is_list(reader, list));
         let panel = above.unwrap_or(list);
         // A driver that knows the panel may know its mapping and delays, which the tree then lacks.
-        let known = drivers.offers(reader, panel)?.into_iter().next().map(|offer| offer.facts);
+        let from_driver = drivers.offers(reader, panel)?;
+        let known = from_driver.first().map(|offer| offer.facts.clone());
+        // `panel-timing` overrides the driver's timing, but `display-timings` does not.
+        for offer in from_driver.into_iter().filter(|_| above.is_some()) {
+            let mut offer = named::in_tree(reader, outputs, panel, offer)?;
+            offer.remarks.push(DRIVER_COMES_FIRST.to_owned());
+            // The tree's timings are not this panel's, so they must not become its bands.
+            offer.facts.panel = list;
+            offers.push(offer);
+        }
         let surroundings =
             |id| around::read(reader, outputs, panel, Some(id), known.clone().unwrap_or_default());
         offers.extend(in_list(reader, list, timings, surroundings));

@@ -38,7 +38,7 @@ pub(in crate::import::tree) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
     for &panel in &panels {
         let mut notes = Notes::default();
         notes.facts.panel = panel.id;
-        notes.facts.is_disabled = reader.is_disabled(panel.id);
+        notes.facts.is_disabled = reader.tree.is_disabled(panel.id);
         notes.facts.model = panel.text("model_name");
         remark_on_choice(panel, &panels, &mut notes);
         let timings = timing::read(panel, &mut notes);
