@@ -179,6 +179,7 @@ fn with_no_panel_it_names_those_that_fit_and_import_makes_one_that_does() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn the_overlay_frees_what_only_the_panel_uses_and_its_source_compiles_to_its_blob() {
     let more = "panel/enable-gpios = 4 8 1\nlight/power-supply = 9\nvbl/phandle = 9
         vbl/compatible = regulator-fixed\nvbl/gpio = 4 5 0\nvbl/enable-active-high";
@@ -214,6 +215,7 @@ fn the_overlay_frees_what_only_the_panel_uses_and_its_source_compiles_to_its_blo
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_trees_names_stay_text_in_the_file_and_in_the_overlay() {
     let folder = lay_out("panel/compatible = a,b\\c\"d");
     let base = folder.path().join("base");

@@ -103,6 +103,7 @@ fn a_board_file_shifts_the_spans() {
 }
 
 #[test]
+#[ignore = "needs sigrok-cli"]
 fn sigrok_reads_our_vcd_and_we_read_all_that_it_writes() {
     let bench = Bench::new(40.0);
     let expected = bench.verdict("ours.vcd")["spans"].clone();
@@ -132,6 +133,7 @@ fn sigrok_reads_our_vcd_and_we_read_all_that_it_writes() {
 }
 
 #[test]
+#[ignore = "needs sigrok-cli"]
 fn sigroks_rounded_time_column_does_not_shorten_a_span() {
     let bench = Bench::new(40.0);
     // At 400 kHz it counts 2 µs for each sample of 2.5 µs.

@@ -132,7 +132,7 @@ fn a_panel_whose_rails_are_too_slow_for_its_windows_is_drawn_with_the_reason() {
 }
 
 #[test]
-fn the_picture_in_the_readme_is_current() {
+fn the_picture_in_the_manual_is_current() {
     let drawn = Cycle::new(&catalog::find("claa320wa01").unwrap()).svg();
     assert!(
         drawn == include_str!("../../docs/images/sequence.svg"),

@@ -52,6 +52,7 @@ fn modelines_round_trip_for_every_panel() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn device_trees_compile_and_round_trip_for_every_panel() {
     for original in panels() {
         let source = written(&original, Format::Dts).bytes;
@@ -67,6 +68,7 @@ fn device_trees_compile_and_round_trip_for_every_panel() {
 }
 
 #[test]
+#[ignore = "needs edid-decode"]
 fn edids_conform_and_round_trip_for_every_panel() {
     for original in panels() {
         let bytes = written(&original, Format::Edid).bytes;
@@ -89,6 +91,7 @@ fn edids_conform_and_round_trip_for_every_panel() {
 }
 
 #[test]
+#[ignore = "needs dtc and edid-decode"]
 fn a_users_text_stays_text() {
     let model = r#"32" */ \\ }; // Größe"#;
     let original = edited("v320b1-l01", "\"V320B1-L01\"", &format!("'{model}'"));
@@ -145,6 +148,7 @@ proptest! {
     #![proptest_config(seeded(64))]
 
     #[test]
+    #[ignore = "needs dtc and edid-decode"]
     fn any_mode_survives_every_format(wanted in any_mode()) {
         prop_assume!((1.0..1000.0).contains(&wanted.refresh_hz()));
         let original = panel_of(&wanted);

@@ -43,6 +43,7 @@ fn a_panel_is_taken_by_its_whole_name() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_blob_reads_as_its_source() {
     let blob = tool("dtc -q -I dts -O dtb -", format!("/dts-v1/;\n{TV}"));
     assert_eq!(read(blob).panel_file, read(TV).panel_file);

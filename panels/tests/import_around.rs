@@ -51,6 +51,7 @@ fn least_ms(imported: &Imported, span: Span) -> Option<f64> {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_mapping_is_read_in_every_vendors_words() {
     for (keys, wanted) in [
         ("bus-format = <0x1012>;", "jeida-24"),
@@ -88,6 +89,7 @@ fn a_macro_is_understood_without_its_header() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn the_panels_mapping_wins_over_the_encoders_with_a_remark() {
     let imported = fed("data-mapping = \"jeida-24\";", "ldb", "fsl,data-mapping = \"spwg\";");
     assert_eq!(mapping(&imported), "jeida-24");
@@ -95,6 +97,7 @@ fn the_panels_mapping_wins_over_the_encoders_with_a_remark() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn two_ports_are_read_in_every_vendors_words() {
     for (encoder, keys) in [
         ("lvds", "dual-channel;"),
@@ -120,6 +123,7 @@ fn two_ports_are_read_in_every_vendors_words() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn keys_that_mean_something_else_give_no_second_port() {
     assert_eq!(stated_ports(&fed("", "ldb", "dual-mode;")), 1);
     for (encoder, keys) in [("dsi", "rockchip,dual-channel = <1>;"), ("edp", "split-mode;")] {
@@ -139,6 +143,7 @@ fn a_fast_clock_gets_two_ports_even_with_odd_porches() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn each_delay_is_the_minimum_of_its_span() {
     let spans =
         [Span::VccToVideo, Span::VideoToBacklight, Span::BacklightOffToVideoOff, Span::VccOffTime];
@@ -156,6 +161,7 @@ fn each_delay_is_the_minimum_of_its_span() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_short_delay_keeps_the_cautious_maximum_and_none_keeps_all() {
     let panel = panel(&fed("prepare-delay-ms = <5>; enable-delay-ms = <0>;", "lvds", ""));
     let limit = |span| panel.sequence.get(span).map(|it| (it.min, it.max, it.grade));
@@ -172,6 +178,7 @@ fn a_short_delay_keeps_the_cautious_maximum_and_none_keeps_all() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn the_backlight_and_the_supply_are_followed() {
     let imported = board(
         "p { backlight = <&light>; power-supply = <&vcc>; enable-gpios = <&bank 9 1>; TIMINGS };
@@ -208,6 +215,7 @@ fn the_power_steps_of_rockchips_older_kernels_add_up() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_key_that_is_not_understood_is_named_and_nothing_is_said_to_be_lacking() {
     for (key, lack) in [
         ("acme,lvds-map = \"b\"", "no data mapping"),
@@ -226,6 +234,7 @@ fn a_key_that_is_not_understood_is_named_and_nothing_is_said_to_be_lacking() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn the_lvds_output_wins_over_others_even_where_it_is_disabled() {
     let small = source("TIMINGS").replace("1440", "720");
     for other in [
@@ -248,6 +257,7 @@ fn the_lvds_output_wins_over_others_even_where_it_is_disabled() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_parallel_panel_has_the_depth_of_its_bus() {
     for (keys, bits) in [
         ("compatible = \"panel-dpi\"; data-mapping = \"bgr666\";", 6),
@@ -283,6 +293,7 @@ fn what_was_left_out_of_a_pasted_tree_gets_a_remark() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_string_may_run_over_lines_but_a_forgotten_quote_swallows_nothing() {
     let imported =
         board("about { text = \"one\ntwo };\"; }; p { data-mapping = \"jeida-18\"; TIMINGS };");

@@ -60,6 +60,7 @@ fn the_timing_name_size_and_depth_are_read() {
 }
 
 #[test]
+#[ignore = "needs edid-decode"]
 fn every_kind_of_dump_reads_as_the_binary_does() {
     let bytes = with_extensions(&[WXGA, *b"\0\0\0\xfc\0#=a): {//}\n  "]);
     let packed = |byte: &u8| format!("{byte:02x}");

@@ -30,6 +30,7 @@ fn modes_in_every_form(pattern: &str) -> Vec<Mode> {
 }
 
 #[test]
+#[ignore = "needs cpp and dtc"]
 fn native_mode_chooses_among_several_timings() {
     let first_of = |list: &str, last: &str| {
         modes_in_every_form(&format!(
@@ -53,6 +54,7 @@ fn a_dangling_native_mode_is_pointed_out() {
 }
 
 #[test]
+#[ignore = "needs cpp and dtc"]
 fn overlays_are_read_and_their_decoys_are_not() {
     for overlay in [
         "&{/} { panel { t: panel-timing { TIMING CLOCK }; }; };",
@@ -69,6 +71,7 @@ fn overlays_are_read_and_their_decoys_are_not() {
 }
 
 #[test]
+#[ignore = "needs cpp and dtc"]
 fn later_lines_change_and_delete_earlier_ones() {
     let found = modes_in_every_form(
         "/ { old: a { panel-timing { TIMING CLOCK }; };
@@ -81,6 +84,7 @@ fn later_lines_change_and_delete_earlier_ones() {
 }
 
 #[test]
+#[ignore = "needs cpp and dtc"]
 fn macros_conditions_and_arithmetic_agree_with_cpp_and_dtc() {
     let found = modes_in_every_form(
         "#define MHZ (1000 * \\\n 1000)\n#define FAST 2\n#define PIN(n) pin { bank = <n>; }
@@ -223,6 +227,7 @@ fn whole_tree() -> String {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_blob_that_is_cut_short_says_so() {
     assert_refused(&tool("dtc -O dtb", whole_tree())[..100], "it has 100 of its");
 }
@@ -236,6 +241,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "needs dtc"]
     fn a_damaged_blob_is_refused_or_sound(bytes in damaged(tool("dtc -O dtb", whole_tree()))) {
         assert_sound(&bytes);
     }

@@ -78,6 +78,7 @@ fn an_edp_clock_is_held_against_its_lanes() {
 }
 
 #[test]
+#[ignore = "needs dtc"]
 fn a_device_tree_has_the_node_of_the_interface_or_is_refused() {
     for (edge, driven_on) in [("falling", 1), ("rising", 0)] {
         let tree =

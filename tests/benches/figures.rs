@@ -228,6 +228,7 @@ fn lateness(rig: &Rig) {
 }
 
 fn main() {
+    binaries::use_release_builds();
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let wants = |name: &str| chosen.is_empty() || chosen.iter().any(|word| word == name);

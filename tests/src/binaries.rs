@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Once, OnceLock};
 
 use crate::shell::{shell, succeed};
@@ -30,6 +31,26 @@ pub fn cargo(words: &str) {
         .status()
         .unwrap();
     assert!(status.success(), "cargo {words} failed");
+}
+
+static WANTS_RELEASE: AtomicBool = AtomicBool::new(false);
+
+/// Makes [`program`] give the release build on the host too, as a benchmark needs.
+pub fn use_release_builds() {
+    WANTS_RELEASE.store(true, Ordering::Relaxed);
+}
+
+/// The build that a test runs here. On the host it is the debug build, which `cargo test` has
+/// nearly made already, unless `PANELD_TEST_RELEASE` is set.
+pub fn program(name: &str) -> PathBuf {
+    static BUILT: Once = Once::new();
+    let is_asked_for = std::env::var_os("PANELD_TEST_RELEASE").is_some();
+    if is_inside_rig() || is_asked_for || WANTS_RELEASE.load(Ordering::Relaxed) {
+        return release(name);
+    }
+    // With the examples, cargo chooses the same features as for the tests, and builds nothing twice.
+    BUILT.call_once(|| cargo("build --quiet --locked --workspace --bins --examples"));
+    target_dir().join("debug").join(name)
 }
 
 /// The release build is what users run, and the only one fast enough under emulation.

@@ -90,7 +90,7 @@ impl Desk {
     }
 
     pub fn spawn_daemon(&self, words: &str) -> Background {
-        Background::start(&mut self.daemon_command(&binaries::release("paneld"), words))
+        Background::start(&mut self.daemon_command(&binaries::program("paneld"), words))
     }
 
     /// Returns once the panel is lit.
@@ -106,7 +106,7 @@ impl Desk {
     }
 
     pub fn panelctl(&self, words: &str) -> Command {
-        let mut command = self.command(binaries::release("panelctl"));
+        let mut command = self.command(binaries::program("panelctl"));
         command.args(["--bus", self.bus_name()]).args(words.split(' '));
         command
     }

@@ -20,6 +20,7 @@ fn gdbus(desk: &Desk, verb: &str, words: &str) -> std::process::Command {
 }
 
 #[test]
+#[ignore = "needs busctl and gdbus"]
 fn busctl_and_gdbus_drive_the_daemon_and_hear_its_signals() {
     let desk = Desk::new();
     let _daemon = desk.start_daemon("--simulate v320b1-l01");
@@ -67,6 +68,7 @@ fn values_for(signature: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs busctl and gdbus"]
 fn every_method_and_property_of_the_xml_is_served_with_its_types() {
     let desk = Desk::new();
     let _daemon = desk.start_daemon("--simulate claa320wa01");
@@ -178,6 +180,7 @@ fn absurd_arguments_get_named_errors_and_change_nothing() {
 
 /// This panel has no maximums, so no stall of the host can make its trace illegal.
 #[test]
+#[ignore = "takes minutes without a release build"]
 fn a_hundred_thousand_mixed_calls_from_eight_clients_leave_the_trace_legal_and_memory_flat() {
     let desk = Desk::new();
     let daemon = desk.start_daemon("--simulate lc320wud");

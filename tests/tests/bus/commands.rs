@@ -9,7 +9,7 @@ fn the_demo_brings_up_every_panel_with_no_bus_at_all() {
     let mut desk = Desk::new();
     desk.kill_bus();
     for panel in PANELS {
-        let text = succeed(desk.command(binaries::release("paneld")).args(["--demo", panel]));
+        let text = succeed(desk.command(binaries::program("paneld")).args(["--demo", panel]));
         for part in
             ["VCC on", "ok  video on -> backlight on", "> set-mode pal", "VCC off", "verdict: all"]
         {

@@ -6,7 +6,7 @@ use paneld_tests::programs::{Desk, outcome, succeed};
 use paneld_tests::{assert_has, binaries, board_text};
 
 fn demo(desk: &Desk, words: &str) -> Command {
-    let mut command = desk.command(binaries::release("paneld"));
+    let mut command = desk.command(binaries::program("paneld"));
     command.arg("--demo").args(words.split(' '));
     command
 }

@@ -142,7 +142,7 @@ fn the_panel_lights_without_a_bus_and_follows_it_through_a_restart() {
 fn a_start_that_cannot_work_says_why_and_exits_with_1() {
     let desk = Desk::new();
     let fails = |words, expected| {
-        let (status, text) = outcome(&mut desk.daemon_command(&binaries::release("paneld"), words));
+        let (status, text) = outcome(&mut desk.daemon_command(&binaries::program("paneld"), words));
         assert_eq!(status, Some(1), "{text}");
         assert_has(&text, expected);
     };

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use paneld_tests::binaries;
-use paneld_tests::programs::{Desk, succeed};
+use paneld_tests::programs::{Desk, outcome, succeed};
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(binaries::repository().join(folder))
@@ -27,15 +27,16 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 fn run(desk: &Desk, script: &str) -> String {
-    let release = binaries::release("paneld").with_file_name("");
+    let programs = binaries::program("paneld").with_file_name("");
     let on_our_bus = "panelctl() { command panelctl --bus session \"$@\"; }; busctl() { command busctl --user \"$@\"; }";
     succeed(
         desk.command("sh")
-            .args(["-ec", &format!("PATH={}:$PATH; {on_our_bus}\n{script}", release.display())]),
+            .args(["-ec", &format!("PATH={}:$PATH; {on_our_bus}\n{script}", programs.display())]),
     )
 }
 
 #[test]
+#[ignore = "needs busctl"]
 fn the_commands_and_files_of_the_manual_work() {
     let mut tried = 0;
     for (path, page) in pages() {
@@ -95,6 +96,16 @@ fn the_example_boards_load_and_the_reference_board_serves_every_panel() {
             "{board:?}"
         );
     }
+}
+
+#[test]
+fn on_another_system_the_test_script_names_the_command_that_works() {
+    let desk = Desk::new();
+    let system = desk.write("os-release", "ID=fedora\nVERSION_ID=41\n");
+    let mut script = desk.command(binaries::repository().join("tests/run"));
+    let (status, text) = outcome(script.env("OS_RELEASE", system));
+    assert_eq!(status, Some(1));
+    assert!(text.contains("this is fedora 41") && text.ends_with("    cargo test\n"), "{text}");
 }
 
 #[test]

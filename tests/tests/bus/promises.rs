@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 const UNSTEADY: [&str; 4] = ["measured_hz", "lamp_hours", "missed_windows", "screen_holder"];
 
 fn both(program: &str) -> [PathBuf; 2] {
-    [released(&format!("debug/{program}")), binaries::release(program)]
+    [released(&format!("debug/{program}")), binaries::program(program)]
 }
 
 /// Today's JSON may have more keys, and longer lists, but nothing may be missing or changed.
@@ -84,6 +84,7 @@ fn light(desk: &Desk, paneld: &Path, words: &str) -> Background {
 }
 
 #[test]
+#[ignore = "builds the first release"]
 fn its_panel_files_give_the_same_figures_and_modes() {
     let desk = Desk::new();
     let panels = copy_files(&desk, "source/panels", "panels");
@@ -92,12 +93,13 @@ fn its_panel_files_give_the_same_figures_and_modes() {
         for words in ["check", "show", "modes", "modes --rate pal", "modes --content 23.976"] {
             assert_same_answer(&desk, &format!("{words} panels/{panel}.toml"));
         }
-        let demo = succeed(desk.command(binaries::release("paneld")).args(["--demo", &panel]));
+        let demo = succeed(desk.command(binaries::program("paneld")).args(["--demo", &panel]));
         assert_has(&demo, "verdict: all");
     }
 }
 
 #[test]
+#[ignore = "builds the first release"]
 fn its_board_files_give_the_same_wiring_and_the_same_lit_panel() {
     let desk = Desk::new();
     let boards = copy_files(&desk, "source/daemon/boards", "boards");
@@ -119,6 +121,7 @@ fn its_board_files_give_the_same_wiring_and_the_same_lit_panel() {
 }
 
 #[test]
+#[ignore = "builds the first release"]
 fn the_state_that_its_daemon_saves_opens_whole() {
     let (desk, [old_paneld, paneld]) = (Desk::new(), both("paneld"));
     let saved = || -> Value {
@@ -153,6 +156,7 @@ fn the_state_that_its_daemon_saves_opens_whole() {
 }
 
 #[test]
+#[ignore = "builds the first release"]
 fn its_cli_and_daemon_compile_against_todays_libraries() {
     let dependencies = binaries::build_released("mixed");
     for (library, folder) in [("panels", "panels"), ("dbus", "dbus"), ("devices", "devices")] {
@@ -231,6 +235,7 @@ fn drive(paneld: &Path) -> Vec<Value> {
 }
 
 #[test]
+#[ignore = "builds the first release"]
 fn its_panelctl_gets_the_same_answers_from_todays_daemon() {
     let [old, new] = both("paneld").map(|paneld| drive(&paneld));
     for ((words, status), (old, new)) in SESSION.iter().zip(old.iter().zip(&new)) {

@@ -1,21 +1,15 @@
 //! The binaries on a real kernel, judged by the kernel's own trace.
 
-mod judge;
-
-/// One prefix for all, so that `--skip on_the_rig::` leaves them out.
-#[path = "."]
-mod on_the_rig {
-    mod always_on;
-    mod bench_tools;
-    mod bring_up;
-    mod emulator;
-    mod further_signals;
-    mod installed;
-    mod kodi;
-    mod lamps;
-    mod lease_library;
-    mod players;
-    mod service;
-    mod sharing;
-    mod upgrade;
-}
+mod always_on;
+mod bench_tools;
+mod bring_up;
+mod emulator;
+mod further_signals;
+mod installed;
+mod kodi;
+mod lamps;
+mod lease_library;
+mod players;
+mod service;
+mod sharing;
+mod upgrade;

@@ -1,16 +1,12 @@
 //! The aarch64 build on Linux's own SoC display drivers, judged by their registers and the kernel's trace.
 
-/// The same prefix as on the other rig, so that `--skip on_the_rig::` leaves out both.
-#[path = "."]
-mod on_the_rig {
-    mod backlight;
-    mod bring_up;
-    mod console;
-    mod device_tree;
-    mod drivers;
-    mod lease;
-    mod lines;
-    mod overlay;
-    mod shipped;
-    mod time;
-}
+mod backlight;
+mod bring_up;
+mod console;
+mod device_tree;
+mod drivers;
+mod lease;
+mod lines;
+mod overlay;
+mod shipped;
+mod time;

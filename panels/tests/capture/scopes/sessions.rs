@@ -82,6 +82,7 @@ fn volts_are_read_beside_logic_channels_up_to_the_end_of_the_shorter() {
 }
 
 #[test]
+#[ignore = "needs sigrok-cli"]
 fn a_session_that_sigrok_has_packed_is_read() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     std::fs::write(folder.path().join("raw"), logic(1500, 13_000)).expect("room for the samples");
