@@ -7,6 +7,8 @@
 //!
 //! Active-low is done here rather than by the kernel, so that open-drain always means "low or
 //! released" on the wire.
+//!
+//! The gpiod crate hides a line's fd, which the fd store needs, and cannot claim a line as it is.
 
 use std::collections::BTreeMap;
 use std::fs::File;
