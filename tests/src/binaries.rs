@@ -43,14 +43,9 @@ pub fn use_release_builds() {
 /// The build that a test runs here. On the host it is the debug build, which `cargo test` has
 /// nearly made already, unless `PANELD_TEST_RELEASE` is set.
 pub fn program(name: &str) -> PathBuf {
-    static BUILT: Once = Once::new();
-    let is_asked_for = std::env::var_os("PANELD_TEST_RELEASE").is_some();
-    if is_inside_rig() || is_asked_for || WANTS_RELEASE.load(Ordering::Relaxed) {
-        return release(name);
-    }
-    // With the examples, cargo chooses the same features as for the tests, and builds nothing twice.
-    BUILT.call_once(|| cargo("build --quiet --locked --workspace --bins --examples"));
-    target_dir().join("debug").join(name)
+    let is_asked_for =
+        WANTS_RELEASE.load(Ordering::Relaxed) || std::env::var_os("PANELD_TEST_RELEASE").is_some();
+    if is_inside_rig() || is_asked_for { release(name) } else { debug(name) }
 }
 
 /// The release build is what users run, and the only one fast enough under emulation.
@@ -65,15 +60,27 @@ pub fn release(name: &str) -> PathBuf {
     target_dir().join("release").join(name)
 }
 
-/// The example UI, and the daemon with GBM. Each would cost a second release build.
+/// With the examples, cargo chooses the same features as for the tests, and builds nothing twice.
+const BUILD_DEBUG: &str = "build --quiet --locked --workspace --bins --examples";
+
+/// A program or an example in the debug build.
 pub fn debug(name: &str) -> PathBuf {
     static BUILT: Once = Once::new();
     if !is_inside_rig() {
-        BUILT.call_once(|| {
-            cargo("build --quiet --locked --workspace --features paneld/gbm --bins --examples")
-        });
+        BUILT.call_once(|| cargo(BUILD_DEBUG));
     }
     target_dir().join("debug").join(name)
+}
+
+/// A debug build, since it would cost a second release build.
+pub fn daemon_with_gbm() -> PathBuf {
+    static BUILT: Once = Once::new();
+    // Both builds end at this path, so the plain one must be over before ours is made.
+    let path = debug("paneld");
+    if !is_inside_rig() {
+        BUILT.call_once(|| cargo(&format!("{BUILD_DEBUG} --features paneld/gbm")));
+    }
+    path
 }
 
 /// Runs `tests/released/build`, and returns what it printed.

@@ -23,7 +23,7 @@ pub enum Init {
 /// A command that runs this very program, with `arguments`, in a fresh guest.
 pub fn boot(init: Init, arguments: &[&str]) -> Command {
     binaries::release("paneld");
-    binaries::debug("paneld");
+    binaries::daemon_with_gbm();
     let mut command = Command::new(binaries::repository().join("tests/rig/boot"));
     command.args((init == Init::Systemd).then_some("--systemd"));
     command

@@ -60,7 +60,7 @@ fn gbm_buffers_and_the_legacy_calls_do_the_same() {
         rig.desk.write("board.toml", board_text("v320b1-l01", &[("display", "buffers = 'gbm'")]));
         assert_has(&failed_start(rig), "--features gbm");
         let daemon = Background::start(
-            &mut rig.desk.daemon_command(&binaries::debug("paneld"), "--config board.toml"),
+            &mut rig.desk.daemon_command(&binaries::daemon_with_gbm(), "--config board.toml"),
         );
         rig.desk.wait_for("state", "on");
         assert_has(&sh(&format!("cat /proc/{}/maps", daemon.pid())), "_dri.so");
