@@ -46,10 +46,6 @@ fn assert_lacks(imported: &Imported, words: &str) {
     assert!(!imported.remarks.join(" ").contains(words), "{:?}", imported.remarks);
 }
 
-fn least_ms(imported: &Imported, span: Span) -> Option<f64> {
-    panel(imported).sequence.get(span).and_then(|limit| limit.min)
-}
-
 #[test]
 #[ignore = "needs dtc"]
 fn a_mapping_is_read_in_every_vendors_words() {

@@ -88,10 +88,6 @@ fn chosen(name: &str) -> Imported {
     read_with(driver(), |options| options.timing = Some(name.to_owned()))
 }
 
-fn least_ms(imported: &Imported, span: Span) -> Option<f64> {
-    panel(imported).sequence.get(span).and_then(|limit| limit.min)
-}
-
 #[test]
 fn a_panel_is_taken_by_its_compatible_with_all_that_its_description_says() {
     let imported = chosen("acme,w17");

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use paneld_panels::import::{Imported, Options, import};
 use paneld_panels::solver::Solver;
-use paneld_panels::{Diagnostic, Mode, Panel, RateRequest, Source};
+use paneld_panels::{Diagnostic, Mode, Panel, RateRequest, Source, Span};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -48,6 +48,10 @@ pub fn modes(imported: &Imported) -> Vec<Mode> {
 
 pub fn panel(imported: &Imported) -> Panel {
     Panel::parse(Source::new("imported", &imported.panel_file)).expect("a valid panel file")
+}
+
+pub fn least_ms(imported: &Imported, span: Span) -> Option<f64> {
+    panel(imported).sequence.get(span).and_then(|limit| limit.min)
 }
 
 pub fn typical(panel: &Panel) -> Mode {

@@ -78,13 +78,14 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
     Err(Diagnostic::plain(format!("{name} has no timing in a known format; {FORMATS}")))
 }
 
-/// A terminal's log has codes such as `ESC[1;32m` around words, and grep adds `ESC[K`.
+/// A terminal's log has codes such as `ESC[1;32m` around words, which would hide them from a reader.
 fn without_colours(text: &str) -> String {
     let mut parts = text.split("\x1b[");
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        let after_figures = part.trim_start_matches(|it: char| it.is_ascii_digit() || it == ';');
-        match after_figures.strip_prefix(['m', 'K']) {
+        let after_figures =
+            part.trim_start_matches(|it: char| it.is_ascii_digit() || ";:?".contains(it));
+        match after_figures.strip_prefix(|last: char| last.is_ascii_alphabetic()) {
             Some(rest) => plain += rest,
             None => plain.extend(["\x1b[", part]),
         }

@@ -34,8 +34,7 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
     for line in source.text.split_inclusive(['\n', '\r']) {
         let span = start..start + line.trim_end().len();
         start += line.len();
-        let line = without_colours(line);
-        let code = code(&line);
+        let code = code(line);
         if let Some(name) = code.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
             is_fex |= COMMON_SECTIONS.contains(&name);
             let name = Some(name.trim().to_owned());
@@ -62,14 +61,6 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
     sections.push(current);
     let sections = sections.into_iter().enumerate().map(|(at, it)| it.into_section(at, source));
     panels::found(&source.name, "Allwinner fex", sections.collect()).map(Some)
-}
-
-/// The line without a terminal's colour codes, which would hide a key.
-fn without_colours(line: &str) -> String {
-    let mut parts = line.split("\u{1b}[");
-    let first = parts.next().unwrap_or_default().to_owned();
-    let is_code_end = |letter: char| letter.is_ascii_alphabetic();
-    parts.fold(first, |text, part| text + part.split_once(is_code_end).map_or("", |(_, rest)| rest))
 }
 
 /// The line without its comment, and without the marks of a quoted mail, a patch or a web page.
