@@ -12,8 +12,8 @@ pub(super) const LEAST_SWING_V: f64 = 0.5;
 const LEAST_SWING_SHARE: f64 = 0.25;
 /// No logic family swings much less, so a smaller swing may be crosstalk and must be very clean.
 pub(super) const PLAIN_SWING_V: f64 = 1.5;
-/// Any less is offset and hum.
-const LEAST_STIR_V: f64 = 0.2;
+/// A channel that moves by less has only offset and hum on it.
+const LEAST_FAINT_SIGNAL_V: f64 = 0.2;
 /// Normal noise is this many standard deviations over its middle for 5% of the time.
 const DEVIATIONS_AT_95_PERCENT: f64 = 1.645;
 
@@ -31,8 +31,8 @@ pub(super) struct Plateau {
 pub(super) enum Motion {
     /// The lower level and the higher.
     Between([Plateau; 2]),
-    /// It has one level. If it `stirs`, it moves by more than noise would, but not to another.
-    Steady { level: Plateau, stirs: bool },
+    /// It has one level. A faint signal moves it by more than noise would, but not to another level.
+    Steady { level: Plateau, has_faint_signal: bool },
 }
 
 /// `steps` are the changes from each sample to the next.
@@ -44,11 +44,17 @@ pub(super) fn find(spread: &Spread, steps: &Spread) -> Motion {
     let Some(second_v) = other_level(spread, busiest_v, width_v) else {
         let [least_v, volts, high_v, most_v] =
             [0.01, 0.5, 0.95, 0.99].map(|it| spread.quantile(ALL_V, it));
+        // Noise crosses its whole range in a step or two, and does not linger at one voltage.
         let is_smooth = most_v - least_v > 2.5 * steps.quantile(ALL_V, 0.99);
         let has_sharp_level = busiest_width_v > 0.0 && most_v - least_v > 15.0 * busiest_width_v;
-        let stirs = most_v - least_v > LEAST_STIR_V && (is_smooth || has_sharp_level);
-        let noise_v = if stirs { width_v } else { (high_v - volts) / DEVIATIONS_AT_95_PERCENT };
-        return Motion::Steady { level: Plateau { volts, noise_v, is_settled: true }, stirs };
+        let has_faint_signal =
+            most_v - least_v > LEAST_FAINT_SIGNAL_V && (is_smooth || has_sharp_level);
+        let noise_v =
+            if has_faint_signal { width_v } else { (high_v - volts) / DEVIATIONS_AT_95_PERCENT };
+        return Motion::Steady {
+            level: Plateau { volts, noise_v, is_settled: true },
+            has_faint_signal,
+        };
     };
     // The busiest level may be a stage on the way between the two that count.
     let is_beyond = |volts: &f64| (volts - busiest_v) * (busiest_v - second_v) > 0.0;

@@ -164,7 +164,7 @@ impl Planner<'_> {
         };
         let thresholds_v = [middle_v - reach_v, middle_v + reach_v];
         // A clock that is too faint to have levels must not lose its pulses as spikes.
-        let toggles = self.found.toggles || (self.found.stirs && self.found.may_toggle);
+        let toggles = self.found.toggles || (self.found.has_faint_signal && self.found.may_toggle);
         Method::Logic { thresholds_v, toggles }
     }
 
@@ -178,7 +178,9 @@ impl Planner<'_> {
     fn steady(&mut self, volts: f64) -> Method {
         let (method, taken) = match volts {
             PLAIN_SWING_V.. => (Method::Steady { is_high: true }, "taken for high"),
-            _ if self.found.stirs => (Method::LeftOut, "no clear signal, so it is left out"),
+            _ if self.found.has_faint_signal => {
+                (Method::LeftOut, "no clear signal, so it is left out")
+            }
             _ if volts.abs() < LEAST_SWING_V => {
                 (Method::Steady { is_high: false }, "taken for low")
             }

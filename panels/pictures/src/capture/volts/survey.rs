@@ -25,7 +25,7 @@ pub(super) struct Found {
     pub range_v: [f64; 2],
     pub toggles: bool,
     /// It has one level, but moves by more than noise would.
-    pub stirs: bool,
+    pub has_faint_signal: bool,
     /// It is a channel on which a clock or a PWM is expected.
     pub may_toggle: bool,
 }
@@ -70,15 +70,15 @@ impl Survey {
             steps.time_near(swing_v, swing_v * 0.6) >= TOGGLING_JUMPS
         });
         let motion = toggling.or_else(|| Some(levels::find(&self.despiked.spread()?, &steps)))?;
-        let (levels, stirs) = match motion {
+        let (levels, has_faint_signal) = match motion {
             Motion::Between(levels) => (levels, false),
-            Motion::Steady { level, stirs } => ([level; 2], stirs),
+            Motion::Steady { level, has_faint_signal } => ([level; 2], has_faint_signal),
         };
         Some(Found {
             levels,
             range_v: self.range_v,
             toggles: toggling.is_some(),
-            stirs,
+            has_faint_signal,
             may_toggle,
         })
     }
