@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    // Only a watch on the folder finds a new file, and cargo cannot leave its subfolders out.
     println!("cargo::rerun-if-changed=..");
     let mut paths = Vec::new();
     for entry in fs::read_dir(PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join(".."))? {

@@ -261,12 +261,12 @@ impl<'a> Field<'a> {
         let word = self.text()?;
         let chosen = choices.iter().find(|(name, _)| same_name(name, &word));
         chosen.map(|(_, value)| *value).ok_or_else(|| {
-            let advice = suggest(&word, choices.iter().map(|(name, _)| name));
-            self.error(format!(
-                "unknown value {} for {}; {advice}",
-                quoted(&word),
-                quoted(self.key)
-            ))
+            self.unknown_value(&word, &choices.iter().map(|(name, _)| *name).collect::<Vec<_>>())
         })
+    }
+
+    fn unknown_value(&self, word: &str, known: &[&str]) -> Diagnostic {
+        let advice = suggest(word, known);
+        self.error(format!("unknown value {} for {}; {advice}", quoted(word), quoted(self.key)))
     }
 }

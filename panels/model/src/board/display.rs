@@ -149,7 +149,8 @@ fn read_mapping(
     Ok(field.locate(mapping))
 }
 
-/// Why the panel cannot take this mapping. Where its own are only assumed, that is just a doubt.
+/// Fails if the panel cannot take this mapping. Where the panel's mappings are only assumed, it
+/// returns a warning instead.
 pub(super) fn judge_mapping(
     mapping: DataMapping,
     panel: &Panel,

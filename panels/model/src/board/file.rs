@@ -5,9 +5,10 @@ use std::path::Path;
 use toml::de::DeTable;
 
 use super::backlight::{Backlight, Output};
+use super::cross_checks::{check_light_switch, check_vcc_keys};
 use super::display::{Display, read_mode};
 use super::keepers::{Keeper, Keepers, Keeping};
-use super::link::{Fitting, Link};
+use super::link::{Link, LinkedParts};
 use super::movers::{self, Movers};
 use super::options::{Offer, OptionError, Options};
 use super::pin_plan::PinPlan;
@@ -19,7 +20,7 @@ use crate::sequence::Signal;
 use crate::solver::{DriverLimits, Solver};
 use crate::spec::{self, Band, DataMapping, Interface, PinLevels, Porches};
 use crate::table::{self, Table};
-use crate::{Diagnostic, Grade, Mode, Panel, Source, catalog};
+use crate::{Diagnostic, Grade, Mode, Panel, RateRequest, Source, catalog};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -71,14 +72,16 @@ impl Board {
         })
     }
 
-    /// This board with the tree's word wherever its file is silent, or why the link cannot carry
-    /// the panel. Where the file contradicts the tree, the file stands, and
+    /// This board with what its file leaves out taken from the device tree, or why the link cannot
+    /// carry the panel. Where the file contradicts the tree, the file wins, and
     /// [`Self::contradictions`] says so.
     pub fn on_link(&self, link: &Link) -> Result<Self, Diagnostic> {
         let mut board = Self { contradictions: Vec::new(), ..self.clone() };
         let refusal = |reason: String| Diagnostic::plain(format!("{}: {reason}", self.source.name));
         let Self { panel, source, display, warnings, contradictions, .. } = &mut board;
-        Fitting { panel, source, display, warnings, contradictions }.take(link).map_err(refusal)?;
+        LinkedParts { panel, source, display, warnings, contradictions }
+            .fit_to(link)
+            .map_err(refusal)?;
         if let Err((_, reason)) = board.pin_plan().check_straps() {
             return Err(refusal(format!("{}: {reason}", link.sends(board.display.data_mapping))));
         }
@@ -113,8 +116,8 @@ impl Board {
         Keepers { graph: &panel.graph, movers, power, backlight, tree }.list()
     }
 
-    /// Whether paneld must not start for want of this window. A board that has a VCC line, and a
-    /// BLON line or a backlight device, is only ever warned.
+    /// Whether paneld must refuse to start because nobody keeps this window. A board that has a
+    /// VCC line, and a BLON line or a backlight device, only gets a warning.
     pub fn is_refused_for(&self, keeping: &Keeping) -> bool {
         let is_pwm_only = self.wiring.backlight.is_none()
             && matches!(self.backlight.output, Some(Output::Pwm { .. }));
@@ -269,73 +272,28 @@ impl Board {
         board.pin_plan().check_straps().map_err(|(pin, reason)| pins.error_at(pin, reason))?;
         let floating: Vec<_> = board.pin_plan().floating().map(|doubt| pins.error(doubt)).collect();
         board.warnings.extend(floating);
-        if let Some(field) = display_table.get("mode") {
-            let mode = read_mode(&field, &board.panel, &board.solver(&Options::default()))?;
-            board.display.mode = mode;
-        }
-        let culprit = ["mode", "clocks_khz", "max_clock_khz", "horizontal_alignment"];
-        let culprit = culprit.into_iter().find(|key| display_table.get(key).is_some());
-        let first_mode = board.solver(&Options::default()).solve(board.display.mode);
-        first_mode
-            .map_err(|reason| display_table.error_at(culprit.unwrap_or_default(), reason.0))?;
+        board.display.mode = board.read_first_mode(&display_table)?;
         Ok(board)
     }
-}
 
-/// Something must be able to put the lamps out.
-fn check_light_switch(pins: &Table, wiring: &Wiring, backlight: &Backlight) -> table::Result<()> {
-    let has_device = matches!(backlight.output, Some(Output::Class(_)));
-    for pin in ["BLON", "VBL"] {
-        let switch = wiring::switch_of(pins, pin)?;
-        if switch.is_some_and(|it| it.value == VccSwitch::Kernel) && !has_device {
-            let message = format!(
-                "the kernel moves {pin} only through a backlight; name its `device` in [backlight]"
-            );
-            return Err(pins.error_at(pin, message));
-        }
+    /// The mode that `[display]` asks for. It fails if the board cannot run that mode.
+    fn read_first_mode(&self, display: &Table) -> table::Result<RateRequest> {
+        let solver = self.solver(&Options::default());
+        let mode = display
+            .maybe("mode", |field| read_mode(field, &self.panel, &solver))?
+            .unwrap_or_default();
+        let suspects = ["mode", "clocks_khz", "max_clock_khz", "horizontal_alignment"];
+        let culprit = suspects.into_iter().find(|key| display.get(key).is_some());
+        solver
+            .solve(mode)
+            .map_err(|reason| display.error_at(culprit.unwrap_or_default(), reason.0))?;
+        Ok(mode)
     }
-    let complaint = match backlight.output {
-        _ if wiring.backlight.is_some() || has_device => return Ok(()),
-        None => {
-            "BLON is not wired; add it to [pins], or name a `pwm` or a `device` in [backlight] that switches the lamps"
-        }
-        Some(_) if backlight.dimming.filter.is_some() => {
-            "BLON is not wired, and the PWM cannot stand in for it, since no voltage on this dimming input is dark; add BLON to [pins]"
-        }
-        Some(_) => return Ok(()),
-    };
-    Err(pins.error_at("BLON", complaint))
-}
-
-/// Some keys have no meaning where VCC is the kernel's, or always on.
-fn check_vcc_keys(switch: VccSwitch, display: &Table, power: &Table) -> table::Result<()> {
-    let (table, key, reason) = match switch {
-        VccSwitch::Line => return Ok(()),
-        _ if power.flag("power_good_follows_vcc")? => (
-            power,
-            "power_good_follows_vcc",
-            "paneld can wait for POWER_GOOD only after a VCC line of its own",
-        ),
-        VccSwitch::Kernel if display.get("link_lead_ms").is_some() => (
-            display,
-            "link_lead_ms",
-            "the kernel's VCC comes inside the modeset, which cannot begin early",
-        ),
-        VccSwitch::AlwaysOn if power.flag("off_since_boot")? => {
-            (power, "off_since_boot", "VCC is always on")
-        }
-        VccSwitch::AlwaysOn if display.flag("power_cycle_on_mode_change")? => {
-            (display, "power_cycle_on_mode_change", "VCC is always on")
-        }
-        _ => return Ok(()),
-    };
-    Err(table.error_at(key, format!("`{key}` does not fit `VCC` in [pins]: {reason}")))
 }
 
 fn known_keys(top: Table) -> table::Result<Table> {
-    let own_signals = ["signals", "sequence"];
     top.only(&[
         &["format", "panel", "display", "power", "pins", "backlight", "sensor"],
-        &own_signals,
+        &["signals", "sequence"],
     ])
 }

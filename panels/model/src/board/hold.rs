@@ -1,9 +1,9 @@
-//! Holds a board's figures against the datasheet.
+//! Checks a board's figures against the datasheet.
 
 use crate::table::{Field, Result};
 use crate::{Diagnostic, Grade, Limit, Panel};
 
-/// Holds a board's figure against a datasheet row: an error, or a warning if the row is assumed.
+/// A figure outside its row is an error, or only a warning if the row is assumed.
 pub(super) fn hold_against(
     limit: &Limit,
     value: f64,

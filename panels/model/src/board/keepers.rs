@@ -10,12 +10,12 @@ use super::movers::{Mover, Movers};
 use super::power::Power;
 use super::tree_power::{KernelLight, KernelSupply, SupplyOrder, TreeKnowledge};
 use crate::limit::in_milliseconds;
-use crate::sequence::{Edge, Graph, Signal, SignalSet, Window};
+use crate::sequence::{Edge, Graph, Signal, Window};
 use crate::text::figure;
 
 /// The kernel drops VCC some microseconds after the link. Most rails take this long to begin to fall.
 const USUAL_HOLD_UP_MS: f64 = 0.01;
-const FREE_VCC: &str =
+const OWN_VCC_REMEDY: &str =
     "give paneld the supply, with `panelctl doctor --starter PANEL --overlay FILE`";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -40,6 +40,7 @@ impl fmt::Display for Keeper {
     }
 }
 
+/// One window, and who keeps it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Keeping {
@@ -73,6 +74,7 @@ fn ms(time: Duration) -> String {
     figure(in_milliseconds(time))
 }
 
+/// The parts of a board that decide who keeps a window.
 pub(super) struct Keepers<'a> {
     pub graph: &'a Graph,
     pub movers: &'a Movers,
@@ -107,11 +109,13 @@ impl Keepers<'_> {
             None if moved_by(Mover::WithBacklight).is_some() => self.moved_with_light(window),
             None if moved_by(Mover::WithVideo).is_some() && window.limit.max.is_some() => by(
                 Keeper::Nobody,
-                format!("the kernel moves VCC at a moment that paneld cannot see; {FREE_VCC}"),
+                format!(
+                    "the kernel moves VCC at a moment that paneld cannot see; {OWN_VCC_REMEDY}"
+                ),
             ),
             None if self.may_span_modeset(window) => by(
                 Keeper::Nobody,
-                format!("the kernel's wait for VCC can fall inside it; {FREE_VCC}"),
+                format!("the kernel's wait for VCC can fall inside it; {OWN_VCC_REMEDY}"),
             ),
             None => by(Keeper::Paneld, ""),
         }
@@ -119,10 +123,11 @@ impl Keepers<'_> {
 
     /// Whether it has a maximum that can be running while a modeset brings up the kernel's VCC.
     fn may_span_modeset(&self, Window { from, to, limit, .. }: &Window) -> bool {
-        let links = &self.movers.constraints;
-        let needs = |load, supply| links.with_supplies(SignalSet::of(load)).contains(supply);
-        let opens_before = !links.light.contains(from.signal) && !needs(from.signal, Signal::Video);
-        let closes_before = to.signal != Signal::Video && needs(Signal::Video, to.signal);
+        let constraints = &self.movers.constraints;
+        let opens_before = !constraints.light.contains(from.signal)
+            && !constraints.needs(from.signal, Signal::Video);
+        let closes_before =
+            to.signal != Signal::Video && constraints.needs(Signal::Video, to.signal);
         self.movers.vcc_lead().is_some()
             && from.on
             && limit.max.is_some()
@@ -159,7 +164,7 @@ impl Keepers<'_> {
     }
 
     fn inside_modeset(&self, window: &Window) -> Verdict {
-        let nobody = |cause: String| by(Keeper::Nobody, format!("{cause}; {FREE_VCC}"));
+        let nobody = |cause: String| by(Keeper::Nobody, format!("{cause}; {OWN_VCC_REMEDY}"));
         if !window.from.on && window.limit.lowest() > USUAL_HOLD_UP_MS {
             return nobody("the kernel drops VCC as soon as the link has stopped".to_owned());
         }

@@ -39,8 +39,8 @@ impl Link {
     }
 }
 
-/// The parts of a board that take the tree's word.
-pub(super) struct Fitting<'a> {
+/// The parts of a board that the device tree's link can change or contradict.
+pub(super) struct LinkedParts<'a> {
     pub panel: &'a Panel,
     pub source: &'a Source,
     pub display: &'a mut Display,
@@ -48,13 +48,13 @@ pub(super) struct Fitting<'a> {
     pub contradictions: &'a mut Vec<Diagnostic>,
 }
 
-impl Fitting<'_> {
+impl LinkedParts<'_> {
     /// The error says why the link cannot carry the panel.
-    pub fn take(mut self, link: &Link) -> Result<(), String> {
+    pub fn fit_to(mut self, link: &Link) -> Result<(), String> {
         match self.panel.screen.interface {
             Interface::Lvds => {
-                self.take_links(link)?;
-                self.take_mapping(link)?;
+                self.check_link_count(link)?;
+                self.adopt_mapping(link)?;
             }
             // The links and the mapping are those of a converter, and say nothing of the panel.
             other => self.warn(format!(
@@ -79,7 +79,7 @@ impl Fitting<'_> {
         }
     }
 
-    fn take_links(&mut self, link: &Link) -> Result<(), String> {
+    fn check_link_count(&mut self, link: &Link) -> Result<(), String> {
         let (node, links, ports) = (&link.node, link.links, self.panel.screen.ports);
         if links == ports {
             return Ok(());
@@ -95,7 +95,7 @@ impl Fitting<'_> {
         Ok(())
     }
 
-    fn take_mapping(&mut self, link: &Link) -> Result<(), String> {
+    fn adopt_mapping(&mut self, link: &Link) -> Result<(), String> {
         let Some(sent) = link.data_mapping else { return Ok(()) };
         let cause = link.sends(sent);
         if let Some(stated) = &self.display.stated_mapping {

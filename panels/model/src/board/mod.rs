@@ -1,6 +1,7 @@
 //! What a board file says, held against its panel. docs/board-file.md describes the format.
 
 mod backlight;
+mod cross_checks;
 mod display;
 mod file;
 mod hold;

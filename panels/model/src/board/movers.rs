@@ -48,8 +48,8 @@ pub(super) struct Parts<'a> {
     pub link_lead: Duration,
 }
 
-/// Reads `[power]`, and works out the movers with its rails. A ramp that nobody puts a figure on is
-/// taken as the slowest of these that the windows leave room for.
+/// Reads `[power]`, and works out the movers with its rails. A ramp that has no figure anywhere is
+/// guessed. A slow guess is the safe one, so a faster one is tried only if the windows cannot hold.
 pub(super) fn read(
     panel: &Panel,
     parts: &Parts,
@@ -63,11 +63,11 @@ pub(super) fn read(
         let movers = Movers::new(panel, parts, &power.ramps, tables, &mut doubts)?;
         Ok((power, movers, doubts))
     };
-    let guesses = FASTER_GUESSES_MS.into_iter();
-    let (power, movers, doubts) = guesses
-        .fold(with_guess(SLOW_RAIL_MS), |so_far: Result<_>, ms| {
-            so_far.or_else(|_| with_guess(ms))
-        })?;
+    let mut outcome: Result<_> = with_guess(SLOW_RAIL_MS);
+    for guess_ms in FASTER_GUESSES_MS {
+        outcome = outcome.or_else(|_| with_guess(guess_ms));
+    }
+    let (power, movers, doubts) = outcome?;
     warnings.extend(doubts);
     Ok((power, movers))
 }
@@ -83,38 +83,8 @@ impl Movers {
     ) -> Result<Self> {
         let graph = &panel.graph;
         let movers: Vec<_> = graph.signals().iter().map(|&it| (it, mover_of(it, parts))).collect();
-        let all_but = |excepted: &[Mover]| -> SignalSet {
-            movers.iter().filter(|(_, mover)| !excepted.contains(mover)).map(|it| it.0).collect()
-        };
-        let mut setup = Setup {
-            moved: all_but(&[Mover::Nobody]),
-            timed: all_but(&[Mover::Nobody, Mover::WithBacklight]),
-            ramps: ramps.clone(),
-            link_lead: parts.link_lead,
-            vcc: match parts.wiring.vcc_switch.value {
-                VccSwitch::Line => VccTiming::Own,
-                VccSwitch::AlwaysOn => VccTiming::Never,
-                VccSwitch::Kernel => VccTiming::WithVideo { lead: Duration::ZERO },
-            },
-        };
-        if !setup.moved.contains(Signal::Vbl) {
-            // An inverter's supply that paneld does not switch is there all the time.
-            for on in [true, false] {
-                setup.ramps.set(Edge { signal: Signal::Vbl, on }, Duration::ZERO);
-            }
-        }
-        for &(signal, mover) in movers.iter().filter(|(signal, _)| graph.has_window_at(*signal)) {
-            let name = graph.name(signal);
-            let cause = match (signal, mover) {
-                (Signal::Declared(_), Mover::Nobody) => format!("{name} is strapped"),
-                (Signal::Pwm, Mover::Nobody) => "the board cannot dim".to_owned(),
-                _ => continue,
-            };
-            let windows = graph.windows().iter().filter(|window| window.names(signal));
-            let labels: Vec<&str> = windows.map(|window| window.label.as_str()).collect();
-            let message = format!("{cause}, so the board itself must keep {}", labels.join("; "));
-            warnings.push(pins.error_at(name, message));
-        }
+        let setup = setup_of(&movers, parts, ramps);
+        warn_of_unmoved_signals(graph, &movers, pins, warnings);
         let with_own_vcc = graph.constraints(&Setup { vcc: VccTiming::Own, ..setup.clone() });
         let with_own_vcc = with_own_vcc.map_err(|contradiction| {
             power.error(format!("{}; {}", contradiction.message, describe_rails(panel, &setup)))
@@ -140,10 +110,10 @@ impl Movers {
         Ok(Self { movers, constraints, setup, vcc_up_to_video })
     }
 
-    /// Notes that the kernel waits so long after VCC, which shortens the waits that count from it.
+    /// The kernel waits `lead` after VCC, so paneld's own waits from VCC can be that much shorter.
     pub(super) fn set_vcc_lead(&mut self, graph: &Graph, lead: Duration) {
         let setup = Setup { vcc: VccTiming::WithVideo { lead }, ..self.setup.clone() };
-        // Shorter minimums cannot make a conflict, and the longer ones would be as safe.
+        // Shorter minimums cannot conflict. If they did, the longer ones would stay, which is safe.
         if let Ok(constraints) = graph.constraints(&setup) {
             (self.constraints, self.setup) = (constraints, setup);
         }
@@ -186,7 +156,52 @@ fn mover_of(signal: Signal, parts: &Parts) -> Mover {
     }
 }
 
-/// The panel file alone can be kept, so the rails are what makes the difference.
+fn setup_of(movers: &[(Signal, Mover)], parts: &Parts, ramps: &Ramps) -> Setup {
+    let all_but = |excepted: &[Mover]| -> SignalSet {
+        movers.iter().filter(|(_, mover)| !excepted.contains(mover)).map(|it| it.0).collect()
+    };
+    let mut setup = Setup {
+        moved: all_but(&[Mover::Nobody]),
+        timed: all_but(&[Mover::Nobody, Mover::WithBacklight]),
+        ramps: ramps.clone(),
+        link_lead: parts.link_lead,
+        vcc: match parts.wiring.vcc_switch.value {
+            VccSwitch::Line => VccTiming::Own,
+            VccSwitch::AlwaysOn => VccTiming::Never,
+            VccSwitch::Kernel => VccTiming::WithVideo { lead: Duration::ZERO },
+        },
+    };
+    if !setup.moved.contains(Signal::Vbl) {
+        // An inverter's supply that paneld does not switch is there all the time.
+        for on in [true, false] {
+            setup.ramps.set(Edge { signal: Signal::Vbl, on }, Duration::ZERO);
+        }
+    }
+    setup
+}
+
+/// paneld cannot keep a window at a signal that it does not move.
+fn warn_of_unmoved_signals(
+    graph: &Graph,
+    movers: &[(Signal, Mover)],
+    pins: &Table,
+    warnings: &mut Vec<Diagnostic>,
+) {
+    for &(signal, mover) in movers.iter().filter(|(signal, _)| graph.has_window_at(*signal)) {
+        let name = graph.name(signal);
+        let cause = match (signal, mover) {
+            (Signal::Declared(_), Mover::Nobody) => format!("{name} is strapped"),
+            (Signal::Pwm, Mover::Nobody) => "the board cannot dim".to_owned(),
+            _ => continue,
+        };
+        let windows = graph.windows().iter().filter(|window| window.names(signal));
+        let labels: Vec<&str> = windows.map(|window| window.label.as_str()).collect();
+        let message = format!("{cause}, so the board itself must keep {}", labels.join("; "));
+        warnings.push(pins.error_at(name, message));
+    }
+}
+
+/// The windows were proved to hold without ramps, so the ramps are the cause of a conflict here.
 fn describe_rails(panel: &Panel, setup: &Setup) -> String {
     let describe = |signal| {
         let ms = |on| figure(in_milliseconds(setup.ramps.of(Edge { signal, on })));

@@ -137,7 +137,7 @@ impl<'a> PinPlan<'a> {
         let pins = self.panel.pins.iter().zip(&self.wiring.pins).enumerate();
         pins.filter(|(_, (pin, wire))| pin.must_not_float && **wire == Wire::Unwired).map(|(index, (pin, _))| {
             let (name, id) = (&pin.name, &self.panel.id);
-            let level = if self.level(index, 0, &Options::default()) { "high" } else { "low" };
+            let level = level_word(self.level(index, 0, &Options::default()));
             format!(
                 "{name} must not float on {id}, and is taken to be tied {level}; wire it in [pins], or write {name} = {{ strapped = \"{level}\" }} if it is"
             )
@@ -151,6 +151,7 @@ impl<'a> PinPlan<'a> {
         self.strap(index).or(chosen).or(self.dictated_level(pin, band)).unwrap_or(pin.open_high)
     }
 
+    /// The level that the band or the board asks for. `None` for a pin that is the user's to set.
     fn dictated_level(&self, pin: &Pin, band: usize) -> Option<bool> {
         match pin.follows {
             Follows::User => None,
@@ -161,6 +162,7 @@ impl<'a> PinPlan<'a> {
         }
     }
 
+    /// The level at which the pin is fixed. `None` where paneld drives it.
     fn strap(&self, index: usize) -> Option<bool> {
         let pin = &self.panel.pins[index];
         match self.wiring.pins[index] {
@@ -176,13 +178,12 @@ impl<'a> PinPlan<'a> {
     fn obstacle(&self, index: usize, high: bool) -> Option<String> {
         let pin = &self.panel.pins[index];
         let (name, wanted) = (&pin.name, pin.value(high));
-        let word = |high| if high { "high" } else { "low" };
         if self.strap(index) == Some(!high) {
             let fixed = match self.wiring.pins[index] {
                 Wire::Unwired => "the board does not wire it, so it counts as",
                 _ => "the board straps it",
             };
-            let (level, other) = (word(high), word(!high));
+            let (level, other) = (level_word(high), level_word(!high));
             return Some(format!(
                 "{wanted} needs {name} {level}, but {fixed} {other}; wire it in [pins], or write {name} = {{ strapped = \"{level}\" }} if it is tied that way"
             ));
@@ -199,6 +200,11 @@ impl<'a> PinPlan<'a> {
     }
 }
 
+fn level_word(high: bool) -> &'static str {
+    if high { "high" } else { "low" }
+}
+
+/// `on` or `off`, for the other words that people use for them.
 fn switch_word(value: &str) -> Option<&'static str> {
     match value.trim().to_ascii_lowercase().as_str() {
         "1" | "true" | "yes" | "high" => Some("on"),

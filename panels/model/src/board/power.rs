@@ -3,12 +3,12 @@
 //! Each rail has a `NAME_rise_ms` and a `NAME_fall_ms`. A figure that is left out is taken as the
 //! slowest that the datasheet allows, or as 100 ms, so that every minimum starts late enough.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use super::hold::hold_against;
 use crate::limit::milliseconds;
-use crate::sequence::{Edge, Ramps, Signal};
+use crate::sequence::{Edge, Graph, Ramps, Signal};
 use crate::spec::{Rails, SUPPLY_PINS};
 use crate::table::{Field, Result, Table};
 use crate::text::{quoted, same_name, suggest};
@@ -16,6 +16,7 @@ use crate::{Diagnostic, Limit, Panel, Span};
 
 /// Taken for a rail that neither the board file nor the datasheet puts a figure on.
 pub(super) const SLOW_RAIL_MS: f64 = 100.0;
+const RAMP_MS: RangeInclusive<f64> = 0.0..=10_000.0;
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,7 +28,7 @@ pub struct Power {
     pub power_good_follows_vcc: bool,
     /// Nothing powers the panel before paneld does, so its first off time counts from the boot.
     pub off_since_boot: bool,
-    /// Where the file says so.
+    /// The place of that key in the file, if it is true.
     pub(super) off_since_boot_key: Option<Range<usize>>,
     /// The names of the windows that may go unkept.
     pub(super) accepted: Vec<String>,
@@ -41,8 +42,7 @@ fn key_of(name: &str, on: bool) -> String {
 }
 
 impl Power {
-    /// `pins` is the board's `[pins]` table. A rail that it wires for another panel may have its keys too.
-    /// `guess_ms` is for a ramp that has no figure anywhere.
+    /// `pins` is the board's `[pins]` table. `guess_ms` is for a ramp that has no figure anywhere.
     pub(super) fn read(
         table: Table,
         pins: &Table,
@@ -50,49 +50,13 @@ impl Power {
         guess_ms: f64,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
-        let graph = &panel.graph;
-        let rails = || graph.all().iter().filter(|signal| graph.is_rail(*signal));
-        let is_foreign = |name: &&str| {
-            let mut own = SUPPLY_PINS.into_iter().chain(panel.pin_names());
-            !own.any(|own| same_name(own, name))
-        };
-        let wired = pins.fields()?;
-        let names = wired.iter().map(|field| field.key).filter(is_foreign);
-        let names = names.chain(rails().map(|signal| graph.name(signal)));
-        let keys: Vec<String> =
-            names.flat_map(|it| [true, false].map(|on| key_of(it, on))).collect();
-        let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
-        let table =
-            table.only(&[&keys, &["power_good_follows_vcc", "off_since_boot", "accept_unkept"]])?;
-        keys.iter().try_for_each(|key| table.number(key, 0.0..=10_000.0).map(drop))?;
-
+        let table = check_keys(table, pins, panel)?;
         let (mut ramps, mut fastest) = (Ramps::default(), Ramps::default());
-        for edge in rails().flat_map(|signal| [true, false].map(|on| Edge { signal, on })) {
-            let (key, limit) = (key_of(graph.name(edge.signal), edge.on), limit_of(edge, panel));
-            let ms = match table.get(&key) {
-                Some(field) => {
-                    let ms = field.number(0.0..=10_000.0)?;
-                    limit
-                        .map_or(Ok(()), |limit| hold_against(limit, ms, &field, panel, warnings))?;
-                    ms
-                }
-                None => match limit.and_then(|limit| limit.max) {
-                    Some(slowest_ms) => slowest_ms,
-                    None => {
-                        let ms = limit.map_or(guess_ms, |limit| limit.lowest().max(guess_ms));
-                        let risk = risk_of_guess(edge, panel, guess_ms);
-                        warnings.extend(risk.map(|risk| {
-                            table.error(format!(
-                                "`{key}` is not given and counts as {ms} ms, {risk}"
-                            ))
-                        }));
-                        ms
-                    }
-                },
-            };
-            ramps.set(edge, milliseconds(ms));
-            let least_ms =
-                if table.get(&key).is_some() { ms } else { limit.map_or(0.0, Limit::lowest) };
+        for edge in
+            rails_of(&panel.graph).flat_map(|signal| [true, false].map(|on| Edge { signal, on }))
+        {
+            let (least_ms, most_ms) = read_ramp(&table, edge, panel, guess_ms, warnings)?;
+            ramps.set(edge, milliseconds(most_ms));
             fastest.set(edge, milliseconds(least_ms));
         }
         let ramp = |signal, on| ramps.of(Edge { signal, on });
@@ -119,6 +83,56 @@ impl Power {
         let edge = Edge { signal, on: true };
         (self.fastest.of(edge), self.ramps.of(edge))
     }
+}
+
+fn rails_of(graph: &Graph) -> impl Iterator<Item = Signal> {
+    graph.all().iter().filter(|signal| graph.is_rail(*signal))
+}
+
+/// One board serves several panels, so a rail that `pins` wires for another panel may have keys too.
+fn check_keys<'a>(table: Table<'a>, pins: &Table, panel: &Panel) -> Result<Table<'a>> {
+    let is_foreign = |name: &&str| {
+        let mut own = SUPPLY_PINS.into_iter().chain(panel.pin_names());
+        !own.any(|own| same_name(own, name))
+    };
+    let wired = pins.fields()?;
+    let names = wired.iter().map(|field| field.key).filter(is_foreign);
+    let names = names.chain(rails_of(&panel.graph).map(|signal| panel.graph.name(signal)));
+    let keys: Vec<String> = names.flat_map(|it| [true, false].map(|on| key_of(it, on))).collect();
+    let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
+    let table =
+        table.only(&[&keys, &["power_good_follows_vcc", "off_since_boot", "accept_unkept"]])?;
+    for key in keys {
+        table.number(key, RAMP_MS)?;
+    }
+    Ok(table)
+}
+
+/// The least and the most that a ramp may take, in ms.
+fn read_ramp(
+    table: &Table,
+    edge: Edge,
+    panel: &Panel,
+    guess_ms: f64,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(f64, f64)> {
+    let (key, limit) = (key_of(panel.graph.name(edge.signal), edge.on), limit_of(edge, panel));
+    if let Some(field) = table.get(&key) {
+        let ms = field.number(RAMP_MS)?;
+        if let Some(limit) = limit {
+            hold_against(limit, ms, &field, panel, warnings)?;
+        }
+        return Ok((ms, ms));
+    }
+    let least_ms = limit.map_or(0.0, Limit::lowest);
+    if let Some(most_ms) = limit.and_then(|limit| limit.max) {
+        return Ok((least_ms, most_ms));
+    }
+    let ms = least_ms.max(guess_ms);
+    if let Some(risk) = risk_of_guess(edge, panel, guess_ms) {
+        warnings.push(table.error(format!("`{key}` is not given and counts as {ms} ms, {risk}")));
+    }
+    Ok((least_ms, ms))
 }
 
 /// A window goes by its key, its edges or its label. One board serves several panels, so the key

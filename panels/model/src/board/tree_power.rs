@@ -74,9 +74,8 @@ pub struct KernelLight {
 }
 
 /// How much a board knows of its device tree.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug)]
 pub(super) enum TreeKnowledge {
-    #[default]
     NotRead,
     /// There is no tree, or it does not tell which panel is this one.
     Silent,
@@ -95,17 +94,21 @@ impl Claims<'_> {
     /// Fails for a contradiction that leaves paneld no safe order. It returns those that it can run with.
     pub fn hold_against(&self, tree: &TreePower) -> Result<Vec<Diagnostic>, Diagnostic> {
         self.check_backlight_is_the_panels(tree)?;
-        let mut found = [self.vcc(tree), self.light_that_stays_on(tree)].into_iter().flatten();
+        let mut found =
+            [self.wrong_vcc_switch(tree), self.light_that_stays_on(tree)].into_iter().flatten();
         if self.wiring.vcc_switch.value == VccSwitch::Line {
             // Such a board keeps the panel's supply in order, whatever else the kernel does.
             return Ok(found.collect());
         }
         let early_light = tree.early_light().filter(|_| tree.light.is_none());
-        let error = found.next().or(early_light.map(|it| self.at_output(it))).or(self.boot(tree));
+        let error = found
+            .next()
+            .or(early_light.map(|it| self.at_output(it)))
+            .or(self.wrong_off_since_boot(tree));
         error.map_or(Ok(Vec::new()), Err)
     }
 
-    fn vcc(&self, tree: &TreePower) -> Option<Diagnostic> {
+    fn wrong_vcc_switch(&self, tree: &TreePower) -> Option<Diagnostic> {
         let panel = &tree.panel_node;
         let own_supply = tree.supply.as_ref().filter(|supply| supply.shared_with.is_none());
         let message = match (
@@ -126,7 +129,7 @@ impl Claims<'_> {
         Some(self.source.at(self.wiring.vcc_switch.span.clone(), message))
     }
 
-    fn boot(&self, tree: &TreePower) -> Option<Diagnostic> {
+    fn wrong_off_since_boot(&self, tree: &TreePower) -> Option<Diagnostic> {
         let regulator = tree.supply.as_ref().filter(|it| it.is_on_at_boot)?.regulator.as_ref()?;
         let message = format!(
             "`off_since_boot` is true, but {regulator} has `regulator-boot-on`, so the kernel powers the panel before paneld does; take one of the two out"

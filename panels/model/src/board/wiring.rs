@@ -81,25 +81,10 @@ impl Wiring {
     pub(super) fn read(table: &Table, panel: &Panel) -> Result<Self> {
         check_names(table, panel)?;
         let line = |pin: &str| table.maybe(pin, |field| read_line(field, pin, false));
-        let wire = |name: &str, open_drain| {
-            let read = |field: &Field| read_wire(field, name, open_drain);
-            Ok(table.maybe(name, read)?.unwrap_or(Wire::Unwired))
-        };
-        let pins =
-            panel.pins.iter().map(|pin| wire(&pin.name, pin.open_drain)).collect::<Result<_>>()?;
-        let declared = panel.graph.declared().iter().map(|signal| {
-            let (name, id) = (&signal.name, &panel.id);
-            match wire(name, false)? {
-                Wire::Line(line) => Ok(Some(line)),
-                Wire::Strapped { high: true } => Ok(None),
-                Wire::Strapped { high: false } => Err(table.error_at(name, format!(
-                    "{id} cannot run with {name} off; \"high\" is the level at which it runs"
-                ))),
-                Wire::Unwired => Err(table.error(format!(
-                    "{name} is not wired, and {id} needs it; add a line like {name} = \"PANEL_{name}\" to [pins], or {name} = {{ strapped = \"high\" }} if the board times it by itself"
-                ))),
-            }
-        });
+        let pins = panel.pins.iter().map(|pin| wire_of(table, &pin.name, pin.open_drain));
+        let pins = pins.collect::<Result<_>>()?;
+        let declared =
+            panel.graph.declared().iter().map(|it| read_declared(table, &it.name, &panel.id));
         let switched = |pin| match switch_of(table, pin)? {
             Some(switch) if switch.value == VccSwitch::Line => line(pin),
             _ => Ok(None),
@@ -124,15 +109,7 @@ impl Wiring {
             pins,
             declared: declared.collect::<Result<_>>()?,
         };
-
-        let lines: Vec<&Line> = wiring.lines().collect();
-        for (index, line) in lines.iter().enumerate() {
-            if let Some(other) = lines[..index].iter().find(|other| other.address == line.address) {
-                let message =
-                    format!("{} and {} are both on {}", other.pin, line.pin, line.address.value);
-                return Err(table.error_at(&line.pin, message));
-            }
-        }
+        check_no_line_is_shared(&wiring, table)?;
         Ok(wiring)
     }
 
@@ -206,6 +183,36 @@ fn check_names(table: &Table, panel: &Panel) -> Result<()> {
     Err(field.key_error(format!("no panel has a pin {}; {advice}", quoted(field.key))))
 }
 
+fn check_no_line_is_shared(wiring: &Wiring, table: &Table) -> Result<()> {
+    let lines: Vec<&Line> = wiring.lines().collect();
+    for (index, line) in lines.iter().enumerate() {
+        if let Some(other) = lines[..index].iter().find(|other| other.address == line.address) {
+            let message =
+                format!("{} and {} are both on {}", other.pin, line.pin, line.address.value);
+            return Err(table.error_at(&line.pin, message));
+        }
+    }
+    Ok(())
+}
+
+/// The line of a signal that panel `id` declares, or `None` where it is strapped.
+fn read_declared(table: &Table, name: &str, id: &str) -> Result<Option<Line>> {
+    match wire_of(table, name, false)? {
+        Wire::Line(line) => Ok(Some(line)),
+        Wire::Strapped { high: true } => Ok(None),
+        Wire::Strapped { high: false } => Err(table.error_at(name, format!(
+            "{id} cannot run with {name} off; \"high\" is the level at which it runs"
+        ))),
+        Wire::Unwired => Err(table.error(format!(
+            "{name} is not wired, and {id} needs it; add a line like {name} = \"PANEL_{name}\" to [pins], or {name} = {{ strapped = \"high\" }} if the board times it by itself"
+        ))),
+    }
+}
+
+fn wire_of(table: &Table, pin: &str, pin_is_open_drain: bool) -> Result<Wire> {
+    table.get(pin).map_or(Ok(Wire::Unwired), |field| read_wire(&field, pin, pin_is_open_drain))
+}
+
 fn read_wire(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Wire> {
     Ok(match field.table().ok().filter(|inline| inline.get("strapped").is_some()) {
         Some(strap) => Wire::Strapped {
@@ -222,12 +229,13 @@ fn read_line(field: &Field, pin: &str, pin_is_open_drain: bool) -> Result<Line> 
             field.locate(LineAddress::Name { name: field.located_text()?.value, chip: None });
         return Ok(Line { pin, address, active_low: false, open_drain: pin_is_open_drain });
     }
-    if let Some(owner) = field.table()?.get("owner") {
+    let table = field.table()?;
+    if let Some(owner) = table.get("owner") {
         return Err(
             owner.key_error(format!("only VCC, VBL and BLON can have an `owner`, and not {pin}"))
         );
     }
-    let table = field.table()?.only(&[&["chip", "line", "active_low", "open_drain"]])?;
+    let table = table.only(&[&["chip", "line", "active_low", "open_drain"]])?;
     let line = table.need("line")?;
     let address = if line.kind().is_str() {
         LineAddress::Name {

@@ -1,4 +1,5 @@
-//! The checker as its users see it. It keeps the tracks, and hands each edge to the judges.
+//! The checker's interface. It notes each signal's level, and has each edge judged by the rules of
+//! order, the windows and the rules of the lamps.
 
 use std::time::Duration;
 
@@ -6,7 +7,7 @@ use super::finding::{Finding, Findings};
 use super::lamps::{Lamps, Pwm};
 use super::order;
 use super::tracks::{Track, Tracks};
-use super::windows::{Progress, Sighting, Windows};
+use super::windows::{Progress, SeenEdge, Windows};
 use crate::sequence::{Edge, Ramps, Signal};
 use crate::spec::Rails;
 use crate::{Board, Panel};
@@ -53,7 +54,8 @@ impl Checker {
         self.level_between(at, at, signal, level);
     }
 
-    /// The same, for a change that came at some time during a call. No missed maximum can hide in it.
+    /// The same, for a change that came at some time during a call. A maximum counts from the
+    /// call's start, so that a slow call cannot hide a miss.
     pub fn level_between(&mut self, began: Duration, done: Duration, signal: Signal, level: bool) {
         let before = self.tracks.of(signal);
         if before.level == Some(level) {
@@ -63,11 +65,11 @@ impl Checker {
         let findings = &mut Findings { panel: &self.panel, list: &mut self.findings };
         if before.level.is_none() && !before.is_in_doubt {
             self.tracks.edit(signal).level = Some(level);
-            self.windows.derive(graph, &self.tracks, signal);
+            self.windows.reopen_from_tracks(graph, &self.tracks, signal);
             return order::judge_starting_level(findings, &self.tracks, signal, done);
         }
         order::judge_edge(findings, &self.tracks, &self.windows, edge, done);
-        self.windows.judge(findings, &self.tracks, Sighting { edge, began, done });
+        self.windows.judge(findings, &self.tracks, SeenEdge { edge, began, done });
         self.lamps.judge_edge(findings, &self.tracks, edge, done);
         let track = self.tracks.edit(signal);
         (track.level, track.is_in_doubt) = (Some(level), false);
@@ -82,9 +84,9 @@ impl Checker {
     }
 
     /// A write that began at `began` has failed, and may or may not have moved the signal. Until
-    /// its next report, every maximum that could be running is.
+    /// its next report, every maximum that the move would have started counts as running.
     pub fn doubt(&mut self, began: Duration, signal: Signal, level: bool) {
-        let seen = Sighting { edge: Edge { signal, on: level }, began, done: began };
+        let seen = SeenEdge { edge: Edge { signal, on: level }, began, done: began };
         self.windows.open_from(&self.panel.graph, &self.tracks, seen);
         self.lamps.doubt(&self.tracks, seen.edge, began);
         let track = self.tracks.edit(signal);
@@ -92,6 +94,7 @@ impl Checker {
         self.follow_power_good(signal, began);
     }
 
+    /// Where POWER_GOOD watches VCC, the windows from VCC open only once it is high.
     fn follow_power_good(&mut self, moved: Signal, at: Duration) {
         let (graph, tracks) = (&self.panel.graph, &self.tracks);
         if !self.power_good_follows_vcc || !matches!(moved, Signal::Vcc | Signal::PowerGood) {
@@ -125,14 +128,14 @@ impl Checker {
         let mut track = Track { level: Some(level), ..Track::default() };
         track.edges[usize::from(level)] = edge_at;
         *self.tracks.edit(signal) = track;
-        self.windows.derive(&self.panel.graph, &self.tracks, signal);
+        self.windows.reopen_from_tracks(&self.panel.graph, &self.tracks, signal);
     }
 
     pub fn progress(&self) -> Progress {
         self.windows.progress(&self.panel.graph)
     }
 
-    /// Has just those windows open that another checker had. Call it after [`Self::assume`].
+    /// Opens exactly the windows that another checker had open. Call it after [`Self::assume`].
     pub fn resume(&mut self, progress: &Progress) {
         self.windows.resume(&self.panel.graph, progress);
     }

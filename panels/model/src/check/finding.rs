@@ -107,7 +107,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// A limit that is only assumed is broken.
+    /// Whether the limit is broken, but only assumed.
     pub fn is_warning(&self) -> bool {
         self.verdict != Verdict::Kept && self.is_assumed
     }

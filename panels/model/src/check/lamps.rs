@@ -33,7 +33,7 @@ pub(super) struct Lamps {
     abnormal_since: Option<Duration>,
     deep_since: Option<Duration>,
     normal_since: Option<Duration>,
-    /// The length of the last deep spell, and the time at normal duty since.
+    /// How long the last deep dimming lasted, and the time at normal duty since.
     recovery: Option<(Duration, Duration)>,
 }
 
@@ -73,12 +73,12 @@ impl Lamps {
             }
             (Signal::Backlight, false) => {
                 self.striking_since = None;
-                self.end_spell(findings, at);
-                self.judge_time_left_ailing(findings, at);
+                self.end_duty_period(findings, at);
+                self.judge_time_left_abnormal(findings, at);
             }
             (Signal::Status, true) if may_be_lit(tracks) => self.abnormal_since = Some(at),
             (Signal::Status, false) if may_be_lit(tracks) => {
-                self.judge_time_left_ailing(findings, at);
+                self.judge_time_left_abnormal(findings, at);
                 self.abnormal_since = None;
             }
             (Signal::Vcc | Signal::Video | Signal::Vbl, false) => self.abnormal_since = None,
@@ -86,7 +86,7 @@ impl Lamps {
         }
     }
 
-    /// A strike that may have happened may have left ailing lamps burning.
+    /// A failed write may still have lit the lamps, so an abnormal STATUS counts from then.
     pub fn doubt(&mut self, tracks: &Tracks, edge: Edge, at: Duration) {
         if (edge.signal, edge.on) == (Signal::Backlight, true) {
             self.abnormal_since = tracks.is(Signal::Status, true).then_some(at);
@@ -94,14 +94,14 @@ impl Lamps {
     }
 
     pub fn finish(&mut self, findings: &mut Findings, tracks: &Tracks, at: Duration) {
-        self.end_spell(findings, at);
+        self.end_duty_period(findings, at);
         if may_be_lit(tracks) {
-            self.judge_time_left_ailing(findings, at);
+            self.judge_time_left_abnormal(findings, at);
         }
     }
 
-    /// A strike that comes too soon cuts short lamps that may only have been slow to start. One
-    /// that comes after the maximum follows lamps that were put out in time, which breaks nothing.
+    /// Only the minimum is judged here: lamps that are slow to start must be given their time. A
+    /// strike after the maximum breaks nothing, since the lamps were put out in time.
     fn judge_restrike(&mut self, findings: &mut Findings, at: Duration) {
         if let Some((since, status)) =
             self.abnormal_since.take().zip(findings.panel.backlight.status.as_ref())
@@ -111,7 +111,7 @@ impl Lamps {
         }
     }
 
-    fn judge_time_left_ailing(&mut self, findings: &mut Findings, at: Duration) {
+    fn judge_time_left_abnormal(&mut self, findings: &mut Findings, at: Duration) {
         if let Some((since, status)) =
             self.abnormal_since.zip(findings.panel.backlight.status.as_ref())
             && between_ms(since, at) > status.restrike_ms.highest()
@@ -141,7 +141,7 @@ impl Lamps {
         match care.deep_dimming.as_ref().filter(|_| is_low) {
             Some(_) if self.deep_since.is_some() => {}
             Some(terms) => {
-                self.end_spell(findings, at);
+                self.end_duty_period(findings, at);
                 self.deep_since = Some(at);
                 if let Some(struck_at) = struck_at {
                     let lit_s = between_ms(struck_at, at) / 1e3;
@@ -155,15 +155,15 @@ impl Lamps {
                 }
             }
             None => {
-                self.end_spell(findings, at);
+                self.end_duty_period(findings, at);
                 self.normal_since = Some(at);
                 findings.measure(at, Rule::Duty, percent, &limit);
             }
         }
     }
 
-    /// Closes the present spell at deep or normal duty.
-    fn end_spell(&mut self, findings: &mut Findings, at: Duration) {
+    /// Ends the present period of deep dimming or of normal duty.
+    fn end_duty_period(&mut self, findings: &mut Findings, at: Duration) {
         if let (Some(since), Some((_, rested))) = (self.normal_since.take(), &mut self.recovery) {
             *rested += at.saturating_sub(since);
         }

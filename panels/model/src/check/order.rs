@@ -24,9 +24,10 @@ pub(super) fn judge_edge(
         return findings.forbid(!pin.while_lit && is_lit, at, Rule::PinChangesInTheDark(index));
     }
     for need @ Need { load, supply } in panel.graph.needs().iter().copied() {
-        // A load that comes while its supply rises is named by the window, where that has a minimum.
+        // A load that comes while its supply rises is reported once: by a window if one has a
+        // minimum there, and otherwise here.
         let is_early =
-            || lacks(supply) && !windows.will_name_early_edge(&panel.graph, supply, edge);
+            || lacks(supply) && !windows.will_report_early_edge(&panel.graph, supply, edge);
         let is_broken = match on {
             true => load == signal && (tracks.is(supply, false) || is_early()),
             false => supply == signal && tracks.is(load, true),

@@ -18,7 +18,7 @@ pub struct Progress(Vec<([Edge; 2], Duration)>);
 
 /// An edge that happened at some time from `began` to `done`.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct SeenEdge {
     pub edge: Edge,
     pub began: Duration,
     pub done: Duration,
@@ -54,7 +54,7 @@ impl Windows {
     }
 
     /// When a signal that moved at `at` had risen or fallen.
-    pub fn settled(&self, edge: Edge, at: Duration) -> Duration {
+    fn settled(&self, edge: Edge, at: Duration) -> Duration {
         let by_ramp = at + self.ramps.of(edge);
         if edge == VCC_ON { by_ramp.max(self.power_good_at) } else { by_ramp }
     }
@@ -66,8 +66,8 @@ impl Windows {
         (signal == Signal::Vcc && self.awaits_power_good) || up_at.is_some_and(|up_at| at < up_at)
     }
 
-    /// Whether an open window from `supply` to `edge` has a minimum, and so will name an early edge.
-    pub fn will_name_early_edge(&self, graph: &Graph, supply: Signal, edge: Edge) -> bool {
+    /// Whether an open window from `supply` to `edge` has a minimum, which reports an early edge.
+    pub fn will_report_early_edge(&self, graph: &Graph, supply: Signal, edge: Edge) -> bool {
         graph.windows().iter().zip(&self.open).any(|(window, open)| {
             window.from.signal == supply
                 && window.to == edge
@@ -98,13 +98,13 @@ impl Windows {
             self.power_good_at = at;
             let on_at = tracks.last(VCC_ON).unwrap_or(at);
             let began = self.vcc_call_began.unwrap_or(on_at);
-            self.open_from(graph, tracks, Sighting { edge: VCC_ON, began, done: on_at });
+            self.open_from(graph, tracks, SeenEdge { edge: VCC_ON, began, done: on_at });
         }
     }
 
     /// Call before the edge is noted, so that the tracks still show the state that it leaves.
-    pub fn judge(&mut self, findings: &mut Findings, tracks: &Tracks, seen: Sighting) {
-        let (graph, Sighting { edge, done, .. }) = (&findings.panel.graph, seen);
+    pub fn judge(&mut self, findings: &mut Findings, tracks: &Tracks, seen: SeenEdge) {
+        let (graph, SeenEdge { edge, done, .. }) = (&findings.panel.graph, seen);
         self.awaits_power_good &= edge.signal != Signal::Vcc;
         for (index, window) in graph.windows().iter().enumerate() {
             if window.to == edge {
@@ -130,7 +130,8 @@ impl Windows {
         self.open_from(graph, tracks, seen);
     }
 
-    /// Off times and the like count from the latest edge, and every strike has its wait judged.
+    /// The start of a window that is judged even if it is not open. An off time counts from the
+    /// latest edge, and the wait before the backlight is judged at every strike.
     fn always_counted_from(&self, window: &Window, tracks: &Tracks) -> Option<Duration> {
         let at = match window.span {
             Some(Span::VideoToBacklight | Span::VccToBacklight) => {
@@ -151,7 +152,7 @@ impl Windows {
     }
 
     /// A maximum counts from the start of a slow call, so that the call cannot hide a miss.
-    pub fn open_from(&mut self, graph: &Graph, tracks: &Tracks, seen: Sighting) {
+    pub fn open_from(&mut self, graph: &Graph, tracks: &Tracks, seen: SeenEdge) {
         if seen.edge == VCC_ON {
             self.vcc_call_began = Some(seen.began);
             if self.awaits_power_good {
@@ -169,13 +170,13 @@ impl Windows {
     }
 
     /// Works out the windows at `signal` from the tracks alone, for a level that came without its edge.
-    pub fn derive(&mut self, graph: &Graph, tracks: &Tracks, signal: Signal) {
+    pub fn reopen_from_tracks(&mut self, graph: &Graph, tracks: &Tracks, signal: Signal) {
         for (index, window) in graph.windows().iter().enumerate() {
             if !window.names(signal) || !window.is_one_way() {
                 continue;
             }
             let Window { from, to, .. } = *window;
-            // A load that has gone off under this supply has had its window up.
+            // If the second signal has moved since the first did, the window has already closed.
             let is_later = |at: &Duration| match tracks.since(to.signal, !to.on) {
                 Some(other_at) => *at > other_at || (to.on && *at == other_at),
                 None => tracks.is(to.signal, !to.on),
@@ -187,7 +188,7 @@ impl Windows {
     }
 
     /// Judges the maximums that have run out by `at`.
-    pub fn finish(&mut self, findings: &mut Findings, at: Duration) {
+    pub fn finish(&self, findings: &mut Findings, at: Duration) {
         for (index, open) in self.open.iter().enumerate() {
             open.iter().for_each(|from| judge_abandoned(findings, index, *from, at, false));
         }
@@ -208,7 +209,8 @@ impl Windows {
     }
 }
 
-/// With `is_video_gap`: a powered panel may be without video no longer than before VCC goes off.
+/// Judges the maximum of a window whose second edge never came. With `is_video_gap`, the video has
+/// returned with VCC still up, and the limit from video off to VCC off applies to that pause too.
 fn judge_abandoned(
     findings: &mut Findings,
     index: usize,

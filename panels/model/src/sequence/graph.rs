@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::constraints::{Conflict, Constraints, Setup};
-use super::network::{Link, reach};
+use super::network::{Gap, all_after};
 use super::signal::{Edge, STANDARD_SIGNALS, Signal, SignalSet};
 use super::span::Span;
 use super::window::{Declared, Kind, Need, Window};
@@ -24,7 +24,7 @@ pub struct Graph {
     /// The rules of order that a trace is judged by.
     needs: Vec<Need>,
     /// The order that paneld keeps where the datasheet gives none. Nobody is judged by it.
-    habits: Vec<Need>,
+    unjudged_needs: Vec<Need>,
     rise_order: Vec<Signal>,
 }
 
@@ -36,23 +36,15 @@ pub struct Contradiction {
 }
 
 impl Graph {
-    pub(crate) fn new(
-        declared: Vec<Declared>,
-        rows: Vec<([Edge; 2], Limit, Option<Span>)>,
-    ) -> Result<Self, Contradiction> {
-        let count = declared.len();
-        Self::with_free_signals(declared, rows, count)
-    }
-
     /// Only the first `after_vcc` of the declared signals follow VCC where no window says so.
-    pub(crate) fn with_free_signals(
+    pub(crate) fn new(
         declared: Vec<Declared>,
         rows: Vec<([Edge; 2], Limit, Option<Span>)>,
         after_vcc: usize,
     ) -> Result<Self, Contradiction> {
         let (windows, needs) = (Vec::new(), FIXED_NEEDS.to_vec());
         let mut graph =
-            Self { declared, windows, needs, habits: Vec::new(), rise_order: Vec::new() };
+            Self { declared, windows, needs, unjudged_needs: Vec::new(), rise_order: Vec::new() };
         for ([from, to], limit, span) in rows {
             let label = span.map_or_else(|| graph.label(from, to), |span| span.label().to_owned());
             let need = Need { load: to.signal, supply: from.signal };
@@ -76,22 +68,22 @@ impl Graph {
     /// Adds each usual rule that the windows leave room for.
     fn add_usual_order(&mut self, setup: &Setup, after_vcc: usize) {
         use Signal::{Backlight, Pwm, Vbl, Vcc};
-        // A signal into an unpowered input would feed the panel or its inverter through that input.
+        // Each is a load, its supply, and whether a trace is judged by it. That is so where a signal
+        // into an unpowered input would feed the panel or its inverter through that input.
         let mut usual = vec![(Pwm, Vcc, true), (Pwm, Vbl, true), (Backlight, Pwm, false)];
         for (index, declared) in self.declared.iter().enumerate() {
+            let signal = Signal::Declared(index);
             if index < after_vcc {
-                usual.push((Signal::Declared(index), Vcc, declared.kind == Kind::Control));
+                usual.push((signal, Vcc, declared.kind == Kind::Control));
             }
-            usual.push((Backlight, Signal::Declared(index), false));
-            usual.extend((declared.kind == Kind::Rail).then_some((
-                Pwm,
-                Signal::Declared(index),
-                false,
-            )));
+            usual.push((Backlight, signal, false));
+            if declared.kind == Kind::Rail {
+                usual.push((Pwm, signal, false));
+            }
         }
         for (load, supply, is_judged) in usual {
             let (need, mut tried) = (Need { load, supply }, self.clone());
-            if is_judged { &mut tried.needs } else { &mut tried.habits }.push(need);
+            if is_judged { &mut tried.needs } else { &mut tried.unjudged_needs }.push(need);
             if !self.needs.contains(&need) && tried.constraints(setup).is_ok() {
                 *self = tried;
             }
@@ -119,10 +111,9 @@ impl Graph {
 
     /// Whether the rules of order have `later` on only while `earlier` is.
     pub(crate) fn comes_after(&self, later: Signal, earlier: Signal) -> bool {
-        let link = |need: &Need| Link::after(need.supply, need.load, Duration::ZERO);
-        let links: Vec<Link> = self.needs.iter().map(link).collect();
-        later != earlier
-            && reach(SignalSet::of(earlier), &links, |it| Some((it.from, it.to))).contains(later)
+        let gap = |need: &Need| Gap::after(need.supply, need.load, Duration::ZERO);
+        let gaps: Vec<Gap> = self.needs.iter().map(gap).collect();
+        later != earlier && all_after(SignalSet::of(earlier), &gaps).contains(later)
     }
 
     /// A window's key, or else its edges, as in `VCC on -> VGL on`.
@@ -181,7 +172,7 @@ impl Graph {
 
     pub(crate) fn constraints(&self, setup: &Setup) -> Result<Constraints, Contradiction> {
         let unstated = self.needs.iter().filter(|need| !self.is_stated(**need));
-        let needs: Vec<Need> = unstated.chain(&self.habits).copied().collect();
+        let needs: Vec<Need> = unstated.chain(&self.unjudged_needs).copied().collect();
         Constraints::new(&self.windows, &needs, setup).map_err(|conflict| self.explain(conflict))
     }
 
@@ -191,26 +182,26 @@ impl Graph {
     }
 
     fn explain(&self, conflict: Conflict) -> Contradiction {
-        let (verdict, links) = match conflict {
-            Conflict::Circle(links) => {
-                ("these make a cycle, so no signal of it can move first", links)
+        let (verdict, gaps) = match conflict {
+            Conflict::Cycle(gaps) => {
+                ("these make a cycle, so no signal of it can move first", gaps)
             }
-            Conflict::Overrun(links) => ("these windows cannot all hold", links),
-            Conflict::TiesBacklight(links) => (
+            Conflict::Overrun(gaps) => ("these windows cannot all hold", gaps),
+            Conflict::TiesBacklight(gaps) => (
                 "the user may keep the backlight off for any time while the video runs, so no maximum can tie the two; take the `max` out of one of these",
-                links,
+                gaps,
             ),
         };
-        let describe = |link: &Link| match link.window.map(|index| &self.windows[index]) {
+        let describe = |gap: &Gap| match gap.window.map(|index| &self.windows[index]) {
             Some(window) => format!("{}, {}", self.edges_of(window), window.limit),
             None => {
-                format!("the usual order of {} and {}", self.name(link.from), self.name(link.to))
+                format!("the usual order of {} and {}", self.name(gap.from), self.name(gap.to))
             }
         };
-        let names: Vec<String> = links.iter().map(describe).collect();
+        let names: Vec<String> = gaps.iter().map(describe).collect();
         Contradiction {
             message: format!("{verdict}: {}", names.join("; ")),
-            window: links.iter().filter_map(|link| link.window).max(),
+            window: gaps.iter().filter_map(|gap| gap.window).max(),
         }
     }
 }

@@ -25,7 +25,7 @@ mod window;
 
 pub(crate) use constraints::{Constraints, Setup, VccTiming};
 pub use graph::Graph;
-pub(crate) use network::{Link, NEVER, settle};
+pub(crate) use network::{Gap, NEVER, settle};
 pub use signal::{Edge, Ramps, Signal, SignalSet};
 pub(crate) use signal::{MAX_DECLARED, PerSignal, STANDARD_SIGNALS};
 pub use span::Span;

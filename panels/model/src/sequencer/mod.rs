@@ -9,10 +9,10 @@
 
 mod facts;
 mod goal;
-mod keeper;
+mod owner;
 mod planner;
 mod rules;
 
 pub use facts::{Facts, Level};
 pub use goal::{Goal, Plan, Scanout, Step, VccReport};
-pub use keeper::Sequencer;
+pub use owner::Sequencer;

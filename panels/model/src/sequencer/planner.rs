@@ -7,10 +7,10 @@ use super::facts::Facts;
 use super::goal::{Goal, Plan, Step, VccReport};
 use super::rules::Rules;
 use crate::sequence::Signal::{Backlight, Vcc, Video};
-use crate::sequence::{Link, NEVER, PerSignal, Signal, SignalSet, settle};
+use crate::sequence::{Gap, NEVER, PerSignal, Signal, SignalSet, settle};
 use crate::spec::PinLevels;
 
-/// A running maximum is given up for lost this long before its end, to leave room for lateness.
+/// No move is relied on to close a maximum this near its end, since the move may come late.
 const SAFETY_MARGIN: Duration = Duration::from_millis(20);
 /// A move that is no later than this is on time, however narrow its window.
 const USUAL_LATENESS: Duration = Duration::from_millis(2);
@@ -43,9 +43,10 @@ impl Planner<'_> {
     }
 
     /// The light goes out first. A modeset is slow, so other rises of the power-up go before it.
+    /// A lower figure is more urgent.
     fn urgency(&self, step: Step) -> u8 {
         let (signal, on) = step.moves();
-        match (self.rules.links.light.contains(signal), on) {
+        match (self.rules.constraints.light.contains(signal), on) {
             (true, false) if !self.rules.rails.contains(signal) => 0,
             _ if matches!(signal, Signal::Pin(_)) => 1,
             (false, _) if !matches!(step, Step::Show(_)) => 2,
@@ -58,7 +59,7 @@ impl Planner<'_> {
         let (facts, all) = (self.facts, self.rules.all());
         if self.goal.video_is_foreign && facts.is_on(Video) {
             // Video that we cannot stop must at least run into a powered panel.
-            let supplies = self.rules.links.with_supplies(SignalSet::of(Video));
+            let supplies = self.rules.constraints.with_supplies(SignalSet::of(Video));
             let missing = supplies - (facts.on_among(all) - self.goal.stuck_off);
             let rises = self.rises(missing, &Moves::default());
             let mut plan = self.due_falls(&self.falls(all, supplies));
@@ -93,95 +94,101 @@ impl Planner<'_> {
     /// Half-way up, a maximum may be running that the way down is too long to end in time.
     /// The power-up then goes on, in the dark, until that window is closed.
     fn must_finish_rising(&self, falls: &Moves) -> bool {
-        let (links, goal) = (&self.rules.links, self.goal);
+        let (constraints, goal) = (&self.rules.constraints, self.goal);
         let is_barred = goal.is_urgent || goal.is_unprepared || goal.video_is_foreign;
         let is_in_order = !self.rules.is_going_down(self.facts, &Goal { power: true, ..*goal });
-        let missing = links.power - self.facts.on_among(links.power);
-        let is_at_risk = |link: &&Link| {
-            let deadline =
-                self.running_since(link, true).zip(link.most).map(|(at, most)| at + most);
-            let ends_at = falls.at[link.from];
-            missing.contains(link.to)
+        let missing = constraints.power - self.facts.on_among(constraints.power);
+        let is_at_risk = |gap: &Gap| {
+            let deadline = self.running_since(gap, true).zip(gap.most).map(|(at, most)| at + most);
+            let ends_at = falls.at[gap.from];
+            missing.contains(gap.to)
                 && deadline.is_some_and(|by| ends_at.saturating_add(SAFETY_MARGIN) > by)
-                && self.rises(missing, &Moves::default()).at[link.to] < ends_at
+                && self.rises(missing, &Moves::default()).at[gap.to] < ends_at
         };
-        !is_barred && is_in_order && links.up.iter().any(|link| is_at_risk(&link))
+        !is_barred && is_in_order && constraints.up.iter().any(is_at_risk)
     }
 
     fn way_up(&self, light: bool) -> Plan {
         let Self { rules, facts, goal, .. } = *self;
-        let (links, on) = (&rules.links, facts.on_among(rules.all()));
-        let has_dark_pin = rules.wrong_pins(facts, goal.pins).any(|(_, dark_only)| dark_only);
+        let (constraints, on) = (&rules.constraints, facts.on_among(rules.all()));
         let wants_light = light && facts.is_on(Vcc) && goal.vcc != VccReport::Awaited;
-        let wanted = if wants_light { rules.all() } else { links.power };
+        let wanted = if wants_light { rules.all() } else { constraints.power };
 
-        let unsupplied = links.up.iter().filter(|link| !on.contains(link.from)).map(|link| link.to);
+        let unsupplied =
+            constraints.up.iter().filter(|gap| !on.contains(gap.from)).map(|gap| gap.to);
         let mut lowered = (on & (facts.must_lower | unsupplied.collect())) | (on - wanted);
         if on.contains(Video) && !rules.video_is_right(facts, goal) {
             lowered.set(Video, true);
         }
-        if has_dark_pin && on.contains(Backlight) {
+        if self.pin_needs_dark() && on.contains(Backlight) {
             lowered.set(Backlight, true);
         }
+        // A supply whose load would come too late goes off too, which changes the other times.
         loop {
-            // A modeset takes the place of the video's fall, so that fall is timed but not offered.
-            let held_down = links.with_loads(lowered);
+            let held_down = constraints.with_loads(lowered);
             let falls = self.falls(held_down, SignalSet::default());
             let rises = self.rises(wanted - (on - held_down), &falls);
             let overdue = self.overdue_supplies(&falls, &rises) - held_down;
-            if !overdue.is_empty() {
-                lowered = lowered | overdue;
-                continue;
+            if overdue.is_empty() {
+                return self.due_on_way_up(&falls, &rises);
             }
-            let mut plan = self.due_falls(&falls);
-            let may_change_video = plan.iter().any(|(_, step)| *step == Step::Set(Video, false));
-            plan.retain(|(_, step)| *step != Step::Set(Video, false));
-            let pins =
-                self.due_pins(on.contains(Video) && !has_dark_pin && !held_down.contains(Video));
-            // No pin may be high without VCC, so with the kernel's VCC they follow the video.
-            let pins_are_set =
-                rules.vcc_lead.is_some() || rules.wrong_pins(facts, goal.pins).next().is_none();
-            let has_loads_on = (falls.pending & rules.video_and_loads).iter().any(|it| it != Video);
-            let video_waits = has_loads_on || (on.contains(Video) && !may_change_video);
-            // A rise that a fall must wait for would put that fall off, again and again.
-            let delays = |link: &&Link| link.from != link.to && falls.pending.contains(link.to);
-            let mut blocked: SignalSet =
-                links.on_to_off.iter().filter(delays).map(|link| link.from).collect();
-            blocked = blocked | (held_down - SignalSet::of(Video));
-            blocked.set(Video, blocked.contains(Video) || video_waits || !pins_are_set);
-            blocked.set(Backlight, blocked.contains(Backlight) || has_dark_pin);
-            plan.extend(pins.into_iter().chain(self.due_rises(&rises, blocked)));
-            return plan;
+            lowered = lowered | overdue;
         }
+    }
+
+    fn due_on_way_up(&self, falls: &Moves, rises: &Moves) -> Plan {
+        let Self { rules, facts, goal, .. } = *self;
+        let (constraints, held_down) = (&rules.constraints, falls.held_down);
+        let (has_video, needs_dark) = (facts.is_on(Video), self.pin_needs_dark());
+        // A modeset takes the place of the video's fall, so that fall is timed but not offered.
+        let mut plan = self.due_falls(falls);
+        let may_change_video = plan.iter().any(|(_, step)| *step == Step::Set(Video, false));
+        plan.retain(|(_, step)| *step != Step::Set(Video, false));
+        let pins = self.due_pins(has_video && !needs_dark && !held_down.contains(Video));
+        // No pin may be high without VCC, so with the kernel's VCC they follow the video.
+        let pins_are_set =
+            rules.vcc_lead.is_some() || rules.wrong_pins(facts, goal.pins).next().is_none();
+        let has_loads_on = (falls.pending & rules.video_and_loads).iter().any(|it| it != Video);
+        let video_waits = has_loads_on || (has_video && !may_change_video);
+        // A pending fall may have a minimum from a rise. That rise must wait, or it would delay
+        // the fall each time.
+        let delays = |gap: &&Gap| gap.from != gap.to && falls.pending.contains(gap.to);
+        let mut blocked: SignalSet =
+            constraints.on_to_off.iter().filter(delays).map(|gap| gap.from).collect();
+        blocked = blocked | (held_down - SignalSet::of(Video));
+        blocked.set(Video, blocked.contains(Video) || video_waits || !pins_are_set);
+        blocked.set(Backlight, blocked.contains(Backlight) || needs_dark);
+        plan.extend(pins.into_iter().chain(self.due_rises(rises, blocked)));
+        plan
     }
 
     /// When each of `signals` that is on can go off. Those that are `staying` cannot for now, and
     /// nor can any whose maximum only they could close.
     fn falls(&self, signals: SignalSet, staying: SignalSet) -> Moves {
-        let (links, levels) = (&self.rules.links, &self.facts.levels);
+        let (constraints, levels) = (&self.rules.constraints, &self.facts.levels);
         let mut moves =
             Moves { pending: self.facts.on_among(signals), held_down: signals, ..Moves::default() };
         if moves.pending.is_empty() {
             return moves;
         }
         moves.pending.iter().for_each(|signal| moves.at[signal] = self.now);
-        let after_falls = links.down.iter().filter(|link| !levels[link.from].on);
-        let after_falls = after_falls.map(|link| (link, levels[link.from].off_at));
-        let after_rises = links.on_to_off.iter().map(|link| {
+        let after_falls = constraints.down.iter().filter(|gap| !levels[gap.from].on);
+        let after_falls = after_falls.map(|gap| (gap, levels[gap.from].off_at));
+        let after_rises = constraints.on_to_off.iter().map(|gap| {
             // A rail that never came up must still be able to go down.
-            let rose_at = Some(self.counts_from(link)).filter(|at| *at != NEVER);
-            (link, rose_at.unwrap_or(levels[link.from].on_at))
+            let rose_at = Some(self.counts_from(gap)).filter(|at| *at != NEVER);
+            (gap, rose_at.unwrap_or(levels[gap.from].on_at))
         });
-        for (link, edge_at) in after_falls.chain(after_rises) {
-            moves.at[link.to] = moves.at[link.to].max(edge_at + link.least);
+        for (gap, edge_at) in after_falls.chain(after_rises) {
+            moves.at[gap.to] = moves.at[gap.to].max(edge_at + gap.least);
         }
         staying.iter().for_each(|signal| moves.at[signal] = NEVER);
         let own_times = moves.at;
-        // What is stuck holds up the others, but is itself tried again.
+        // A signal that is stuck on delays the falls that depend on it, but is itself tried again.
         let stuck = (self.goal.stuck_on & moves.pending).iter().filter(|it| !self.has_load(*it));
         let stuck: SignalSet = stuck.collect();
         stuck.iter().for_each(|signal| moves.at[signal] = NEVER);
-        settle(&mut moves.at, moves.pending, &links.down);
+        settle(&mut moves.at, moves.pending, &constraints.down);
         stuck.iter().for_each(|signal| moves.at[signal] = own_times[signal]);
         moves
     }
@@ -215,24 +222,25 @@ impl Planner<'_> {
         }
         delay(Backlight, goal.light_not_before.max(self.picture_allows_light_at(falls)));
         moves.at[Video] = moves.at[Video].saturating_add(rules.link_lead);
-        for link in rules.links.up.iter().filter(|link| !pending.contains(link.from)) {
-            let earliest = self.counts_from(link).saturating_add(link.least);
-            moves.at[link.to] = moves.at[link.to].max(earliest);
+        for gap in rules.constraints.up.iter().filter(|gap| !pending.contains(gap.from)) {
+            let earliest = self.counts_from(gap).saturating_add(gap.least);
+            moves.at[gap.to] = moves.at[gap.to].max(earliest);
         }
-        settle(&mut moves.at, pending, &rules.links.up);
-        self.allow_for_what_is_to_come(&mut moves, falls);
+        settle(&mut moves.at, pending, &rules.constraints.up);
+        self.delay_for_off_times_and_vblank(&mut moves, falls);
         moves
     }
 
     /// These waits depend on the times just found, so they take a second round.
-    fn allow_for_what_is_to_come(&self, rises: &mut Moves, falls: &Moves) {
+    fn delay_for_off_times_and_vblank(&self, rises: &mut Moves, falls: &Moves) {
         let Self { rules, facts, goal, .. } = *self;
         let before = rises.at;
         // An off time counts from a fall that is still to come only if that fall comes first.
-        for link in rules.links.off_to_on.iter().filter(|link| falls.pending.contains(link.from)) {
-            if rises.at[link.to] >= falls.at[link.from] {
-                rises.at[link.to] =
-                    rises.at[link.to].max(falls.at[link.from].saturating_add(link.least));
+        for gap in rules.constraints.off_to_on.iter().filter(|gap| falls.pending.contains(gap.from))
+        {
+            if rises.at[gap.to] >= falls.at[gap.from] {
+                rises.at[gap.to] =
+                    rises.at[gap.to].max(falls.at[gap.from].saturating_add(gap.least));
             }
         }
         if rises.pending.contains(Video) || goal.video_is_unconfirmed {
@@ -249,14 +257,18 @@ impl Planner<'_> {
             }
         }
         if rises.at != before {
-            settle(&mut rises.at, rises.pending, &rules.links.up);
+            settle(&mut rises.at, rises.pending, &rules.constraints.up);
         }
+    }
+
+    /// Whether a pin is still to be set that may change only in the dark.
+    fn pin_needs_dark(&self) -> bool {
+        self.rules.wrong_pins(self.facts, self.goal.pins).any(|(_, dark_only)| dark_only)
     }
 
     /// A pin that changes how the picture is read gets the same wait as a new video signal.
     fn picture_allows_light_at(&self, falls: &Moves) -> Duration {
-        let has_dark_pin = self.rules.wrong_pins(self.facts, self.goal.pins).any(|pin| pin.1);
-        let changes_at = match has_dark_pin {
+        let changes_at = match self.pin_needs_dark() {
             true if falls.pending.contains(Backlight) => {
                 falls.at[Backlight].saturating_add(self.rules.dark_to_picture)
             }
@@ -266,9 +278,9 @@ impl Planner<'_> {
         changes_at.saturating_add(self.rules.picture_to_light)
     }
 
-    /// The time of the rise that a link counts from. An input or a vblank may say that it was later.
-    fn counts_from(&self, link: &Link) -> Duration {
-        match link.from {
+    /// The time of the rise that a gap counts from. An input or a vblank may say that it was later.
+    fn counts_from(&self, gap: &Gap) -> Duration {
+        match gap.from {
             Vcc => self.vcc_up_at().map_or(NEVER, |up_at| up_at - self.rules.rise_time(Vcc)),
             Video => self.facts.levels[Video].on_at.max(self.goal.first_frame_at),
             signal => self.facts.levels[signal].on_at,
@@ -284,43 +296,44 @@ impl Planner<'_> {
         }
     }
 
-    /// Since when a link's window has been open, if it has a maximum and is open now.
-    fn running_since(&self, link: &Link, on: bool) -> Option<Duration> {
-        let (from, to) = (self.facts.levels[link.from], self.facts.levels[link.to]);
-        // A load that has been on under this supply has closed the window up, and opened the one down.
+    /// Since when a gap's window has been open, if it has a maximum and is open now.
+    fn running_since(&self, gap: &Gap, on: bool) -> Option<Duration> {
+        let (from, to) = (self.facts.levels[gap.from], self.facts.levels[gap.to]);
+        // The window on the way up is open only if the load has not been on since its supply rose.
+        // The one on the way down is open only if the load has gone off since then.
         let is_open = from.on == on
             && to.on != on
             && if on { to.off_at < from.on_at } else { from.off_at >= to.on_at };
-        let since = if on { self.counts_from(link) } else { from.off_at };
-        (link.most.is_some() && is_open && since != NEVER).then_some(since)
+        let since = if on { self.counts_from(gap) } else { from.off_at };
+        (gap.most.is_some() && is_open && since != NEVER).then_some(since)
     }
 
     /// The light's supplies that must go off, because their loads will not be on in time.
     /// A load that is merely late keeps its supply: a missed maximum is reported, not retried.
     fn overdue_supplies(&self, falls: &Moves, rises: &Moves) -> SignalSet {
-        let links = &self.rules.links;
+        let constraints = &self.rules.constraints;
         let comes_after = |load, limit| {
-            links.light.contains(load)
+            constraints.light.contains(load)
                 && rises.pending.contains(load)
                 && rises.at[load] > self.now.max(limit)
         };
-        let waiting = links.up.iter().filter_map(|link| {
-            let (since, most, aim) = (self.running_since(link, true)?, link.most?, link.aim?);
+        let waiting = constraints.up.iter().filter_map(|gap| {
+            let (since, most, aim) = (self.running_since(gap, true)?, gap.most?, gap.aim?);
             let limit = most.saturating_sub(SAFETY_MARGIN).max((aim + most) / 2);
-            comes_after(link.to, since + limit.max(aim + USUAL_LATENESS)).then_some(link.from)
+            comes_after(gap.to, since + limit.max(aim + USUAL_LATENESS)).then_some(gap.from)
         });
-        let left_behind = links.down.iter().filter_map(|link| {
+        let left_behind = constraints.down.iter().filter_map(|gap| {
             // It is decided before the load goes off, since its supply may have to be timed with it.
-            let will_open = falls.pending.contains(link.from) && self.facts.is_on(link.to);
-            let opens_at = will_open.then(|| falls.at[link.from]).filter(|at| *at != NEVER);
-            let (since, most) = (self.running_since(link, false).or(opens_at)?, link.most?);
-            comes_after(link.from, since + most - SAFETY_MARGIN.min(most / 4)).then_some(link.to)
+            let will_open = falls.pending.contains(gap.from) && self.facts.is_on(gap.to);
+            let opens_at = will_open.then(|| falls.at[gap.from]).filter(|at| *at != NEVER);
+            let (since, most) = (self.running_since(gap, false).or(opens_at)?, gap.most?);
+            comes_after(gap.from, since + most - SAFETY_MARGIN.min(most / 4)).then_some(gap.to)
         });
         waiting.chain(left_behind).collect()
     }
 
     fn has_load(&self, signal: Signal) -> bool {
-        self.rules.links.down.iter().any(|link| link.to == signal && self.facts.is_on(link.from))
+        self.rules.constraints.down.iter().any(|gap| gap.to == signal && self.facts.is_on(gap.from))
     }
 
     fn due_falls(&self, falls: &Moves) -> Plan {
@@ -334,9 +347,13 @@ impl Planner<'_> {
     fn due_rises(&self, rises: &Moves, blocked: SignalSet) -> Plan {
         let Self { rules, facts, goal, .. } = *self;
         let lacks_supply = |signal| {
-            rules.links.up.iter().any(|link| link.to == signal && rises.pending.contains(link.from))
+            rules
+                .constraints
+                .up
+                .iter()
+                .any(|gap| gap.to == signal && rises.pending.contains(gap.from))
         };
-        // All that can fail comes before the first rail, and so does DRM master.
+        // The first rail rises only once all that can fail is done, and paneld is DRM master.
         let may_begin = facts.is_on(Vcc)
             || facts.is_on(Video)
             || !(goal.is_unprepared || goal.video_is_foreign);
@@ -360,7 +377,8 @@ impl Planner<'_> {
             .collect()
     }
 
-    /// Option pins are set once their rails are up. Under a running picture, `stays_lit`, that is at once.
+    /// Option pins are set once their rails are up. With `stays_lit` the picture keeps running, and
+    /// they need not wait for the dark.
     fn due_pins(&self, stays_lit: bool) -> Plan {
         let risen_at = |rail| match self.facts.levels[rail] {
             level if !level.on => None,
@@ -384,8 +402,8 @@ impl Planner<'_> {
         self.rules.wrong_pins(self.facts, self.goal.pins).map(step).collect()
     }
 
-    /// When the lamps have been out for long enough that a pin may disturb the picture. One that was
-    /// already disturbed in this spell of dark has nothing left to hide.
+    /// When the lamps have been out for long enough that a pin may disturb the picture. There is no
+    /// wait if the picture has already changed since they went out.
     fn pins_dark_at(&self) -> Duration {
         let dark_since = self.facts.levels[Backlight].off_at;
         if self.facts.is_on(Video) && self.facts.picture_since < dark_since {

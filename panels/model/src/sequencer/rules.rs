@@ -11,12 +11,12 @@ use crate::spec::PinLevels;
 
 #[derive(Clone, Debug)]
 pub(super) struct Rules {
-    pub links: Constraints,
+    pub constraints: Constraints,
     pub ramps: Ramps,
     pub link_lead: Duration,
     /// VCC, or the video where the kernel moves VCC with it.
     pub power_switch: Signal,
-    /// In the latter case, the least time by which VCC comes first.
+    /// Where the kernel moves VCC, the least time by which it comes before the video.
     pub vcc_lead: Option<Duration>,
     pub is_vcc_always_on: bool,
     /// The signals that paneld moves, each after all that it needs.
@@ -30,6 +30,7 @@ pub(super) struct Rules {
     pub waits_for_vblank: SignalSet,
     /// Once one of these has gone off, the panel expects the rest to follow.
     pub starts_power_down: SignalSet,
+    /// A change of mode takes a whole power cycle.
     cycles_for_mode: bool,
     /// From a change of the picture to the light, and from the dark to the next change.
     pub picture_to_light: Duration,
@@ -40,22 +41,26 @@ pub(super) struct Rules {
 
 impl Rules {
     pub fn new(board: &Board) -> Self {
-        let (links, video) = (board.movers.constraints.clone(), SignalSet::of(Signal::Video));
-        let video_and_loads = links.with_loads(video);
-        let loads = (video_and_loads - video) & links.power;
-        // A load with a maximum to its supply's fall cannot sit out a mode change. Nor can one that
-        // only goes off before the video, since the video may have to wait for its return.
-        let hurried = links.down.iter().filter(|link| link.most.is_some()).map(|link| link.from);
-        let comes_without_video =
-            |load: &Signal| !links.with_supplies(SignalSet::of(*load)).contains(Signal::Video);
-        let tied_loads = loads & hurried.chain(loads.iter().filter(comes_without_video)).collect();
+        let (constraints, video) = (board.movers.constraints.clone(), SignalSet::of(Signal::Video));
+        let video_and_loads = constraints.with_loads(video);
+        let loads = (video_and_loads - video) & constraints.power;
+        // Two kinds of load cannot stay off through a mode change, and so force a power cycle: one
+        // with a maximum to its supply's fall, and one that does not need the video to go on, since
+        // the video may have to wait for it.
+        let with_maximum =
+            constraints.down.iter().filter(|gap| gap.most.is_some()).map(|gap| gap.from);
+        let comes_without_video = |load: &Signal| !constraints.needs(*load, Signal::Video);
+        let tied_loads =
+            loads & with_maximum.chain(loads.iter().filter(comes_without_video)).collect();
         // A modeset stops the video for a time that nobody controls, so no wait can count from that.
-        let needs_long_gap =
-            links.off_to_on.iter().any(|link| link.from == Signal::Video && !link.least.is_zero());
+        let needs_long_gap = constraints
+            .off_to_on
+            .iter()
+            .any(|gap| gap.from == Signal::Video && !gap.least.is_zero());
         let pins =
             board.wiring.option_lines().map(|(pin, _)| (pin, !board.panel.pins[pin].while_lit));
         let rails = board.movers.moved().filter(|it| board.panel.graph.is_rail(*it)).collect();
-        let mut input_rails = links.with_supplies(video) & rails;
+        let mut input_rails = constraints.with_supplies(video) & rails;
         input_rails.set(Signal::Vcc, true);
         Self {
             power_switch: board.movers.power_switch(),
@@ -67,21 +72,25 @@ impl Rules {
             rails,
             input_rails,
             video_and_loads,
-            waits_for_vblank: links.light.iter().filter(|it| !comes_without_video(it)).collect(),
-            starts_power_down: (links.power - loads) | tied_loads,
+            waits_for_vblank: constraints
+                .light
+                .iter()
+                .filter(|it| !comes_without_video(it))
+                .collect(),
+            starts_power_down: (constraints.power - loads) | tied_loads,
             cycles_for_mode: board.display.power_cycle_on_mode_change
                 || board.movers.vcc_lead().is_some()
                 || needs_long_gap
                 || !tied_loads.is_empty(),
-            picture_to_light: links.least_between(Signal::Video, Signal::Backlight, true),
-            dark_to_picture: links.least_between(Signal::Backlight, Signal::Video, false),
+            picture_to_light: constraints.least_between(Signal::Video, Signal::Backlight, true),
+            dark_to_picture: constraints.least_between(Signal::Backlight, Signal::Video, false),
             pins: pins.collect(),
-            links,
+            constraints,
         }
     }
 
     pub fn all(&self) -> SignalSet {
-        self.links.power | self.links.light
+        self.constraints.power | self.constraints.light
     }
 
     pub fn rise_time(&self, signal: Signal) -> Duration {
@@ -105,11 +114,11 @@ impl Rules {
     /// Whether the way to the goal leads through everything being off.
     pub fn is_going_down(&self, facts: &Facts, goal: &Goal) -> bool {
         // A signal without its supply feeds the panel through its inputs.
-        let lacks_supply = self.links.up.iter().any(|link| {
-            self.links.power.contains(link.to)
-                && !self.video_and_loads.contains(link.from)
-                && facts.is_on(link.to)
-                && !facts.is_on(link.from)
+        let lacks_supply = self.constraints.up.iter().any(|gap| {
+            self.constraints.power.contains(gap.to)
+                && !self.video_and_loads.contains(gap.from)
+                && facts.is_on(gap.to)
+                && !facts.is_on(gap.from)
         });
         let pin_is_high = self.wrong_pins(facts, PinLevels::default()).next().is_some();
         let changes_mode = facts.is_on(Signal::Video) && !self.video_is_right(facts, goal);
@@ -122,7 +131,7 @@ impl Rules {
 
     /// When off times allow `signal` to rise.
     pub fn rested_at(&self, facts: &Facts, signal: Signal) -> Duration {
-        let waits = self.links.off_to_on.iter().filter(|link| link.to == signal);
-        waits.map(|link| facts.levels[link.from].off_at + link.least).max().unwrap_or_default()
+        let waits = self.constraints.off_to_on.iter().filter(|gap| gap.to == signal);
+        waits.map(|gap| facts.levels[gap.from].off_at + gap.least).max().unwrap_or_default()
     }
 }

@@ -12,11 +12,11 @@ pub const FIXED_CLOCK_TOLERANCE_PPM: f64 = 5000.0;
 const CRYSTAL_ROOM: f64 = 100e-6;
 
 /// How a legal figure lies in its row. A sum of these ranks modes, and less is better.
-pub(super) type Strain = u32;
-pub(super) const AT_EASE: Strain = 0;
-const NEAR_AN_END: Strain = 1;
+pub(super) type Penalty = u32;
+pub(super) const NO_PENALTY: Penalty = 0;
+const NEAR_AN_END: Penalty = 1;
 /// Worse than every row being near an end, since the datasheet's own figure is missed.
-const ONLY_BY_TOLERANCE: Strain = 4;
+const ONLY_BY_TOLERANCE: Penalty = 4;
 
 /// A row as it is printed, and as a real clock may keep it.
 pub(super) struct ClockedRow {
@@ -29,14 +29,15 @@ impl ClockedRow {
         Self { printed: printed.clone(), legal: printed.with_tolerance() }
     }
 
-    /// `None` unless `value` stays legal when it is off by the share `margin`.
-    fn strain(&self, value: f64, margin: f64, room: f64) -> Option<Strain> {
+    /// `None` unless `value` stays legal when it is off by the share `margin`. Within the share
+    /// `room` of a limit, it is near an end.
+    fn penalty(&self, value: f64, margin: f64, room: f64) -> Option<Penalty> {
         let has_room =
             |share: f64| [-share, share].iter().all(|off| self.legal.holds(value * (1.0 + off)));
         has_room(margin).then(|| match (self.printed.holds(value), has_room(room)) {
             (false, _) => ONLY_BY_TOLERANCE,
             (true, false) => NEAR_AN_END,
-            (true, true) => AT_EASE,
+            (true, true) => NO_PENALTY,
         })
     }
 }
@@ -60,13 +61,13 @@ impl ClockedRows {
     }
 
     /// `None` if a row is broken.
-    pub fn strain(&self, port_mhz: f64, line_khz: f64, refresh_hz: f64) -> Option<Strain> {
+    pub fn penalty(&self, port_mhz: f64, line_khz: f64, refresh_hz: f64) -> Option<Penalty> {
         let of = |row: &Option<ClockedRow>, value, room| {
-            row.as_ref().map_or(Some(AT_EASE), |row| row.strain(value, self.margin, room))
+            row.as_ref().map_or(Some(NO_PENALTY), |row| row.penalty(value, self.margin, room))
         };
         // The frame rate is what was asked for, so no choice of totals can give it room.
         Some(
-            self.clock_mhz.strain(port_mhz, self.margin, CRYSTAL_ROOM)?
+            self.clock_mhz.penalty(port_mhz, self.margin, CRYSTAL_ROOM)?
                 + of(&self.line_rate_khz, line_khz, CRYSTAL_ROOM)?
                 + of(&self.frame_rate_hz, refresh_hz, 0.0)?,
         )

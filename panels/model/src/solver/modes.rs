@@ -2,10 +2,14 @@
 
 use super::driver::{DriverLimits, SocLimits};
 use super::fit::{FIXED_CLOCK_TOLERANCE_PPM, TOLERANCE_PPM};
-use super::search::Space;
+use super::search::SearchSpace;
 use crate::spec::{self, Band, Porches};
 use crate::text::figure;
 use crate::{Mode, Panel, Rate, RateRequest};
+
+/// The television rates, in the order in which their modes are listed.
+pub(super) const STANDARD_RATES: [RateRequest; 3] =
+    [RateRequest::Hz(Rate::SIXTY), RateRequest::Ntsc, RateRequest::Pal];
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -34,7 +38,7 @@ pub struct Solver<'a> {
     /// The panel's bands, with the rows that its pins ask for.
     bands: Vec<Band>,
     /// One for each band: where to search, or why the band cannot be used.
-    spaces: Vec<Result<Space<'a>, String>>,
+    spaces: Vec<Result<SearchSpace<'a>, String>>,
     /// For a driver that sends one mode whatever is asked: that mode, and its band or the row
     /// that it breaks.
     only_mode: Option<(Mode, Result<usize, String>)>,
@@ -74,7 +78,7 @@ impl<'a> Solver<'a> {
     ) -> Self {
         let (screen, soc) = (&panel.screen, driver.narrow(soc));
         Self {
-            spaces: bands.iter().map(|band| Space::new(screen, band, &soc, driver)).collect(),
+            spaces: bands.iter().map(|band| SearchSpace::new(screen, band, &soc, driver)).collect(),
             only_mode: driver.only_mode.map(|mode| (mode, spec::judge(screen, &bands, &mode))),
             panel,
             bands,
@@ -129,8 +133,7 @@ impl<'a> Solver<'a> {
     /// rate, then 60, NTSC and PAL.
     pub fn standard_modes(&self) -> Vec<Solution> {
         let bands = self.usable().filter_map(|(band, space)| self.typical_in(band, space));
-        let standards = [RateRequest::Hz(Rate::SIXTY), RateRequest::Ntsc, RateRequest::Pal];
-        let standards = standards.into_iter().filter_map(|request| self.solve(request).ok());
+        let standards = STANDARD_RATES.into_iter().filter_map(|request| self.solve(request).ok());
         let mut modes: Vec<Solution> = Vec::new();
         for solution in bands {
             if modes.iter().all(|known| known.mode != solution.mode) {
@@ -179,12 +182,12 @@ impl<'a> Solver<'a> {
         if ranges.is_empty() { "none".to_owned() } else { ranges.join(" and ") }
     }
 
-    fn usable(&self) -> impl Iterator<Item = (usize, &Space<'a>)> {
+    fn usable(&self) -> impl Iterator<Item = (usize, &SearchSpace<'a>)> {
         let indexed = self.spaces.iter().enumerate();
         indexed.filter_map(|(band, space)| Some((band, space.as_ref().ok()?)))
     }
 
-    fn solve_in(&self, band: usize, space: &Space, rate: Rate) -> Option<Solution> {
+    fn solve_in(&self, band: usize, space: &SearchSpace, rate: Rate) -> Option<Solution> {
         Some(self.solution(space.best_mode(rate.hz())?, band, rate))
     }
 
@@ -245,7 +248,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The band's typical rate, or where the board cannot reach that, the nearest that it can.
-    fn typical_in(&self, band: usize, space: &Space) -> Option<Solution> {
+    fn typical_in(&self, band: usize, space: &SearchSpace) -> Option<Solution> {
         let wanted_hz = typical_hz(&self.bands[band]);
         let mut rates_hz = vec![wanted_hz];
         for (low, high) in space.ranges_hz() {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::modes::{NoMode, Solution, Solver};
+use super::modes::{NoMode, STANDARD_RATES, Solution, Solver};
 use crate::mode::distinct_names;
 use crate::text::{quoted, same_name};
 use crate::{Panel, Rate, RateRequest};
@@ -56,7 +56,7 @@ pub fn request_for(text: &str, panel: &Panel, solver: &Solver) -> Result<RateReq
     let band = panel.timing.bands.iter().position(|band| same_name(&band.name, text));
     let band = band.filter(|_| !text.trim().is_empty()).and_then(|index| index.try_into().ok());
     match (text.parse::<ModeName>(), band) {
-        // An imported band is named after its mode, and the list of modes has the last word.
+        // An imported band is named after its mode, so the list of modes is tried first.
         (Ok(name), _) => request_for_mode(name, text, panel, solver)
             .or_else(|refusal| band.map(RateRequest::Band).ok_or(refusal.into())),
         (Err(()), Some(band)) => Ok(RateRequest::Band(band)),
@@ -74,7 +74,7 @@ fn request_for_mode(
 ) -> Result<RateRequest, NoMode> {
     let lacks = |why: String| NoMode(format!("{} has no mode {}: {why}", panel.id, quoted(text)));
     let (width, height) = (panel.screen.width, panel.screen.height);
-    if name.size != [width, height].map(u32::from) {
+    if name.size != [width, height] {
         return Err(lacks(format!("its size is {width}x{height}")));
     }
     let Some(rate) = name.rate else { return Ok(RateRequest::Typical) };
@@ -104,9 +104,8 @@ fn request_for_mode(
 
 /// The plainest request that gives this very mode. Of two bands with one rate, a rate gives the first.
 fn request_for_listed(solution: &Solution, solver: &Solver) -> RateRequest {
-    let standards = [RateRequest::Hz(Rate::SIXTY), RateRequest::Ntsc, RateRequest::Pal];
     let band = solution.band.try_into().ok().map(RateRequest::Band);
-    let mut requests = standards.into_iter().chain([RateRequest::Typical]).chain(band);
+    let mut requests = STANDARD_RATES.into_iter().chain([RateRequest::Typical]).chain(band);
     let gives_it = |it: &RateRequest| solver.solve(*it).is_ok_and(|it| it.mode == solution.mode);
     requests.find(gives_it).unwrap_or(RateRequest::Hz(solution.rate))
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::blanking::Blanking;
 use super::driver::{DriverLimits, SocLimits};
 use super::fit::{
-    AT_EASE, ClockedRow, ClockedRows, FIXED_CLOCK_TOLERANCE_PPM, Strain, TOLERANCE_PPM,
+    ClockedRow, ClockedRows, FIXED_CLOCK_TOLERANCE_PPM, NO_PENALTY, Penalty, TOLERANCE_PPM,
 };
 use super::totals::{outwards, totals};
 use crate::rate::least_common_multiple;
@@ -13,7 +13,7 @@ use crate::spec::{Band, Screen};
 use crate::text::figure;
 use crate::{Limit, Mode};
 
-pub(super) struct Space<'a> {
+pub(super) struct SearchSpace<'a> {
     screen: &'a Screen,
     band: Band,
     clocked: ClockedRows,
@@ -27,13 +27,13 @@ pub(super) struct Space<'a> {
     board_caps_clock: bool,
 }
 
-/// The best mode so far. Scores compare as (error beyond tolerance, strain, distance from typical).
+/// The best mode so far. Scores compare as (error beyond tolerance, penalty, distance from typical).
 struct Best {
-    score: (f64, Strain, f64),
+    score: (f64, Penalty, f64),
     mode: Option<Mode>,
 }
 
-impl<'a> Space<'a> {
+impl<'a> SearchSpace<'a> {
     pub fn new(
         screen: &'a Screen,
         band: &Band,
@@ -98,7 +98,7 @@ impl<'a> Space<'a> {
         if self.band.frame_rate_hz.as_ref().is_some_and(|row| !row.holds(rate_hz)) {
             return None;
         }
-        let mut best = Best { score: (f64::INFINITY, Strain::MAX, f64::INFINITY), mode: None };
+        let mut best = Best { score: (f64::INFINITY, Penalty::MAX, f64::INFINITY), mode: None };
         let typical_vtotal = self.band.vtotal.typical();
         for vtotal in outwards(typical_vtotal, &self.vtotals, 1) {
             if self.fixed_clocks_khz.is_empty() {
@@ -135,7 +135,7 @@ impl<'a> Space<'a> {
         let reachable = shortest.max(*self.htotals.start())..=longest.min(*self.htotals.end());
         let ports = f64::from(self.screen.ports);
         for htotal in outwards(self.band.htotal.typical() * ports, &reachable, self.across.step) {
-            if best.score.1 == AT_EASE && self.distance(htotal, vtotal) > best.score.2 {
+            if best.score.1 == NO_PENALTY && self.distance(htotal, vtotal) > best.score.2 {
                 break;
             }
             // DRM counts in kHz, and each port's share must be whole too.
@@ -181,8 +181,8 @@ impl<'a> Space<'a> {
             return;
         }
         let port_mhz = f64::from(clock_khz) / 1e3 / f64::from(self.screen.ports);
-        let Some(strain) = self.clocked.strain(port_mhz, line_khz, refresh_hz) else { return };
-        let score = (error_ppm.max(TOLERANCE_PPM), strain, distance);
+        let Some(penalty) = self.clocked.penalty(port_mhz, line_khz, refresh_hz) else { return };
+        let score = (error_ppm.max(TOLERANCE_PPM), penalty, distance);
         if score < best.score
             && let Some(mode) = self.lay_out(clock_khz, htotal, vtotal)
         {

@@ -25,7 +25,8 @@ pub(crate) fn extend_graph(panel: &Panel, top: &Table, after_vcc: bool) -> Resul
         return Err(top.error_at("signals", message));
     }
     let read_spans = |field: &Field| {
-        let rows = Rows::new(field.table()?, &[&["span"]])?.or_from(SECTION, Grade::Stated);
+        let rows =
+            Rows::new(field.table()?, &[&["span"]])?.with_default_origin(SECTION, Grade::Stated);
         let spans = sequence::read_spans(&rows, &declared)?;
         Ok(spans.into_iter().map(|row| (row.edges, row.limit, None)).collect())
     };
@@ -47,7 +48,7 @@ pub(crate) fn extend_graph(panel: &Panel, top: &Table, after_vcc: bool) -> Resul
     }
     let build = |rows| {
         let after_vcc = if after_vcc { declared.len() } else { first_own };
-        Graph::with_free_signals(declared.clone(), rows, after_vcc)
+        Graph::new(declared.clone(), rows, after_vcc)
             .map_err(|contradiction| top.error_at("sequence", contradiction.message))
     };
     let graph = build(rows.clone())?;

@@ -51,7 +51,7 @@ impl<'a> Rows<'a> {
     }
 
     /// With this section and grade where the table gives none.
-    pub fn or_from(self, section: &str, grade: Grade) -> Self {
+    pub fn with_default_origin(self, section: &str, grade: Grade) -> Self {
         let section = self.section.or_else(|| Some(section.to_owned()));
         Self { section, grade: self.grade.or(Some(grade)), table: self.table }
     }
@@ -131,7 +131,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Many datasheets print only typical values. Returns the ends that the row must now have.
+/// Many datasheets print only typical values. Returns the ends that the row must have after that.
 fn fill_from_typical(limit: &mut Limit, ends: Ends) -> Ends {
     let tolerance = match ends {
         Ends::Counted => 0.0,

@@ -24,7 +24,7 @@ pub struct Screen {
     pub ports: u32,
     /// The lanes of eDP or V-by-One. Those of eDP share one stream, and so are one port.
     pub lanes: Option<u32>,
-    /// The vertical strips that a V-by-One panel parts its lanes among.
+    /// The vertical strips that a V-by-One panel divides its lanes among.
     pub regions: Option<u32>,
     /// When a parallel panel reads its data.
     pub sampled_on: Option<ClockEdge>,
@@ -158,7 +158,7 @@ fn read_lanes(table: &Table, interface: Interface) -> Result<Option<u32>> {
     }
 }
 
-/// At least one.
+/// The list is never empty.
 fn read_mappings(table: &Table, interface: Interface) -> Result<Vec<DataMapping>> {
     if interface != Interface::Lvds {
         let bits = table.need("bits_per_colour")?.whole(6..=10)?;
@@ -189,7 +189,7 @@ fn read_colours(table: &Table) -> Result<Option<Colours>> {
     Ok(Some(Colours { red: red?, green: green?, blue: blue?, white: white? }))
 }
 
-/// As a derived one, but with no mapping for a panel that has none.
+/// It is written out so that `data_mappings` is empty for a panel that does not take LVDS.
 impl Serialize for Screen {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("Screen", 15)?;

@@ -85,10 +85,13 @@ pub(super) fn read(table: Table, declared: Vec<Declared>) -> Result<(Sequence, G
     }
 
     let plain = windows.iter().map(|row| (row.edges, row.limit.clone(), row.span)).collect();
+    let after_vcc = declared.len();
     let graph =
-        Graph::new(declared, plain).map_err(|contradiction| match contradiction.window {
-            Some(index) => windows[index].field.error(contradiction.message),
-            None => rows.table.error(contradiction.message),
+        Graph::new(declared, plain, after_vcc).map_err(|contradiction| {
+            match contradiction.window {
+                Some(index) => windows[index].field.error(contradiction.message),
+                None => rows.table.error(contradiction.message),
+            }
         })?;
     Ok((Sequence(keyed), graph))
 }
@@ -104,7 +107,7 @@ fn ends_of(span: Span) -> Ends {
     }
 }
 
-/// A forgotten row would be no wait at all, so the main ones are required. A chain of spans may
+/// A forgotten row would mean no wait at all, so the main ones are required. A chain of spans may
 /// stand in for one. The way down is then optional, since it is that chain reversed.
 fn first_missing(windows: &[Row]) -> Option<Span> {
     let is_given = |span: Span| windows.iter().any(|row| row.span == Some(span));

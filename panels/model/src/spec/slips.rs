@@ -15,7 +15,7 @@ const LEAST_LIKELY_HZ: f64 = 40.0;
 /// A correction is offered if it leads to one of these rates.
 const USUAL_HZ: RangeInclusive<f64> = 45.0..=130.0;
 
-/// Each doubt with the index of its band.
+/// Each likely slip, with the index of its band.
 pub(super) fn find(
     bands: &[Band],
     screen: &Screen,

@@ -19,7 +19,7 @@ pub struct Timing {
     /// Never empty; the first holds the panel's typical rate.
     pub bands: Vec<Band>,
     pub cautions: Vec<Caution>,
-    /// The rows of the pins are printed as those of this table are.
+    /// Which figures are given for the whole line. It holds for the pins' rows too.
     #[serde(skip)]
     pub(super) whole_line: WholeLine,
 }

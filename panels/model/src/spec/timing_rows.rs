@@ -168,7 +168,7 @@ impl<'a> RowReader<'_, 'a> {
         })
     }
 
-    /// The table that speaks for these keys.
+    /// The own table if it has any of these keys, and otherwise the shared one.
     pub fn holder(&self, keys: &[&str]) -> &Rows<'a> {
         if keys.iter().any(|key| self.own.table.get(key).is_some()) {
             self.own

@@ -37,8 +37,13 @@ const OTHER_WORDS: &[(&str, &str)] = &[
 pub fn suggest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
     let known: Vec<S> = known.into_iter().collect();
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    advise(word, &known)
+}
+
+/// It stands apart from [`suggest`], so that it is compiled once and not for each caller.
+fn advise(word: &str, known: &[&str]) -> String {
     let word: String = word.chars().take(SHOWN_CHARACTERS).collect();
-    if let Some(name) = meant(&word.to_lowercase(), &known) {
+    if let Some(name) = meant(&word.to_lowercase(), known) {
         return format!("did you mean {}?", quoted(name));
     }
     if known.is_empty() {

@@ -28,7 +28,16 @@ pub fn same_name(a: &str, b: &str) -> bool {
         b'-' | b' ' => b'_',
         other => other.to_ascii_lowercase(),
     };
-    a.trim().bytes().map(fold).eq(b.trim().bytes().map(fold))
+    let (a, b) = (trimmed(a), trimmed(b));
+    a.len() == b.len() && a.bytes().map(fold).eq(b.bytes().map(fold))
+}
+
+/// Reading a file compares thousands of names, and hardly any has white space to trim.
+fn trimmed(name: &str) -> &str {
+    match name.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => name,
+        _ => name.trim(),
+    }
 }
 
 /// A figure with at most three decimals and no trailing zeros.

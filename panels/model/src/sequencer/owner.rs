@@ -1,4 +1,5 @@
-//! The one owner of the facts. Everything that is believed of the panel's inputs goes through it.
+//! The sequencer itself. It owns the facts, so every change to what is known of the panel's inputs
+//! goes through it.
 
 use std::time::Duration;
 
@@ -6,7 +7,7 @@ use super::facts::{Facts, Level};
 use super::goal::{Goal, Plan, Scanout, Step};
 use super::planner::Planner;
 use super::rules::Rules;
-use crate::sequence::{Link, Signal, SignalSet};
+use crate::sequence::{Gap, Signal, SignalSet};
 use crate::spec::PinLevels;
 use crate::{Board, Mode};
 
@@ -33,11 +34,11 @@ impl Sequencer {
 
     /// For a caller that drives the dimming signal by itself.
     pub(crate) fn without_pwm(mut self) -> Self {
-        let links = &mut self.rules.links;
-        for list in [&mut links.up, &mut links.down] {
-            list.retain(|link| link.from != Signal::Pwm && link.to != Signal::Pwm);
+        let constraints = &mut self.rules.constraints;
+        for list in [&mut constraints.up, &mut constraints.down] {
+            list.retain(|gap| gap.from != Signal::Pwm && gap.to != Signal::Pwm);
         }
-        links.light.set(Signal::Pwm, false);
+        constraints.light.set(Signal::Pwm, false);
         self
     }
 
@@ -72,13 +73,14 @@ impl Sequencer {
         *level =
             if on { Level { on, on_at: at, ..*level } } else { Level { on, off_at: at, ..*level } };
         facts.must_lower.set(signal, false);
-        if on && rules.links.with_supplies(SignalSet::of(Signal::Video)).contains(signal) {
+        if on && rules.constraints.needs(Signal::Video, signal) {
             facts.picture_since = facts.picture_since.max(at + rules.rise_time(signal));
-            // Only another program's video, which needs its supplies, raises one on the way down.
+            // On the way down, a supply rises only for another program's video. That calls off the
+            // power cycle.
             facts.must_cycle &= signal == Signal::Video;
         } else if !on {
             facts.must_cycle |= rules.starts_power_down.contains(signal);
-            facts.must_cycle &= !facts.on_among(rules.links.power).is_empty();
+            facts.must_cycle &= !facts.on_among(rules.constraints.power).is_empty();
         }
         self.let_vcc_follow_video();
     }
@@ -112,12 +114,12 @@ impl Sequencer {
         self.let_vcc_follow_video();
     }
 
-    /// Has everything go off before anything goes on again.
+    /// Makes everything go off before anything goes on again.
     pub fn demand_power_cycle(&mut self) {
         self.facts.must_cycle = self.is_powered();
     }
 
-    /// Has the video started anew, in the dark, though it carries the right mode.
+    /// Makes the video start anew, in the dark, though it carries the right mode.
     pub fn demand_modeset(&mut self) {
         self.facts.must_restart_video = true;
     }
@@ -159,7 +161,7 @@ impl Sequencer {
 
     /// Whether anything is on that stays on through `backlight off`.
     pub fn is_powered(&self) -> bool {
-        !self.facts.on_among(self.rules.links.power).is_empty()
+        !self.facts.on_among(self.rules.constraints.power).is_empty()
     }
 
     pub fn is_down(&self) -> bool {
@@ -174,7 +176,7 @@ impl Sequencer {
     /// Powered, with the wanted mode and pins; lit or not.
     pub fn shows_picture(&self, goal: &Goal) -> bool {
         let (rules, facts) = (&self.rules, &self.facts);
-        facts.on_among(rules.links.power) == rules.links.power
+        facts.on_among(rules.constraints.power) == rules.constraints.power
             && rules.video_is_right(facts, goal)
             && rules.wrong_pins(facts, goal.pins).next().is_none()
             && !self.is_going_down(goal)
@@ -182,7 +184,7 @@ impl Sequencer {
 
     /// In the dark, an inverter's supply may still be waiting for its turn to go off.
     pub fn has_reached(&self, goal: &Goal) -> bool {
-        let light = self.rules.links.light;
+        let light = self.rules.constraints.light;
         let is_lit = self.facts.on_among(light) == light && self.facts.must_lower.is_empty();
         match (goal.power, goal.light) {
             (false, _) => self.is_down(),
@@ -193,20 +195,22 @@ impl Sequencer {
 
     /// Whether `load` is on only while `supply` is.
     pub fn needs(&self, load: Signal, supply: Signal) -> bool {
-        self.rules.links.with_supplies(SignalSet::of(load)).contains(supply)
+        self.rules.constraints.needs(load, supply)
     }
 
     /// Whether `backlight off` takes it down.
     pub fn goes_with_light(&self, signal: Signal) -> bool {
-        self.rules.links.light.contains(signal)
+        self.rules.constraints.light.contains(signal)
     }
 
     /// Whether `signal` would have to stay on if the video had just started.
     pub fn is_held_by_video(&self, signal: Signal) -> bool {
-        let is_timed = |link: &Link| link.from == Signal::Video && link.to == signal;
-        let links = &self.rules.links;
-        let goes_off_after_video = links.with_loads(SignalSet::of(signal)).contains(Signal::Video);
-        signal != Signal::Video && (goes_off_after_video || links.on_to_off.iter().any(is_timed))
+        let is_timed = |gap: &Gap| gap.from == Signal::Video && gap.to == signal;
+        let constraints = &self.rules.constraints;
+        let goes_off_after_video =
+            constraints.with_loads(SignalSet::of(signal)).contains(Signal::Video);
+        signal != Signal::Video
+            && (goes_off_after_video || constraints.on_to_off.iter().any(is_timed))
     }
 
     /// When a rail that is on has risen, going by its rise time.
@@ -220,18 +224,19 @@ impl Sequencer {
         ends.max().unwrap_or_default()
     }
 
-    /// While the panel is powered and has no video, a maximum may be running. Then this is the time
-    /// of the last step.
+    /// The time of the last step, if the panel is powered and has no video. A maximum may be
+    /// running then.
     pub fn in_transit_since(&self) -> Option<Duration> {
-        let steps = self.rules.links.power.iter().map(|signal| self.facts.levels[signal].since());
+        let steps =
+            self.rules.constraints.power.iter().map(|signal| self.facts.levels[signal].since());
         steps.max().filter(|_| self.is_powered() && !self.facts.is_on(Signal::Video))
     }
 
     /// How long a power-down may be put off after the video has stopped. `None` for any time.
     pub fn room_after_video(&self) -> Option<Duration> {
-        let links = &self.rules.links;
-        let maximums = links.down.iter().filter(|link| link.from == Signal::Video);
-        let least = |to| links.least_between(Signal::Video, to, false);
-        maximums.filter_map(|link| Some(link.most?.saturating_sub(least(link.to)))).min()
+        let constraints = &self.rules.constraints;
+        let maximums = constraints.down.iter().filter(|gap| gap.from == Signal::Video);
+        let least = |to| constraints.least_between(Signal::Video, to, false);
+        maximums.filter_map(|gap| Some(gap.most?.saturating_sub(least(gap.to)))).min()
     }
 }
