@@ -7,8 +7,8 @@ use paneld_model::{Diagnostic, Mode};
 /// Linux 6.12 knows no mapping of more bits.
 const KERNEL_BITS_PER_COLOUR: u8 = 8;
 
-/// The lowest limit of a link among common SoCs, the i.MX8MP's.
-const CLOCK_THAT_EVERY_LINK_TAKES_KHZ: u32 = 80_000;
+/// The fastest clock of the i.MX8MP's LVDS link, which is the slowest among common SoCs.
+const LOWEST_LINK_LIMIT_KHZ: u32 = 80_000;
 
 const ONE_PORT: &str = "\
 \t\tport {
@@ -100,7 +100,7 @@ pub(super) fn write(subject: &Subject) -> Result<Exported, Diagnostic> {
 fn lvds(subject: &Subject) -> Binding {
     let (panel, solution) = (subject.panel, &subject.solutions[0]);
     let mut remarks = Vec::new();
-    let usual_limit_khz = CLOCK_THAT_EVERY_LINK_TAKES_KHZ * panel.screen.ports;
+    let usual_limit_khz = LOWEST_LINK_LIMIT_KHZ * panel.screen.ports;
     if solution.mode.clock_khz > usual_limit_khz {
         remarks.push(format!(
             "An i.MX8MP would list no mode, as {} kHz is over its limit. For one, add --max-clock-khz {usual_limit_khz}.",
@@ -140,7 +140,7 @@ fn dpi(subject: &Subject) -> Binding {
         ),
         "The binding asks for a power-supply. Where paneld switches VCC, name a regulator that is always on.".to_owned(),
     ];
-    // The binding names the edge on which the SoC drives the data, which is the other one.
+    // The binding names the edge on which the SoC drives the data. The panel samples on the other.
     let timing_properties = match screen.sampled_on {
         Some(edge) => {
             format!("\t\t\tpixelclk-active = <{}>;\n", u8::from(edge == ClockEdge::Falling))

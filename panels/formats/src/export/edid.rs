@@ -70,7 +70,8 @@ fn header(subject: &Subject, size_mm: [u32; 2]) -> Vec<u8> {
     bytes.extend([0x31, 0xd8]); // LNX, the maker of the EDIDs that Linux made up.
     bytes.extend(product.to_le_bytes());
     bytes.extend([0; 4]); // No serial number.
-    bytes.extend([0, 16, 1, 4]); // Made in 2006, as version 1.4 was: the output never changes.
+    bytes.extend([0, 16]); // Made in 2006. A fixed date keeps the output the same.
+    bytes.extend([1, 4]); // Version 1.4.
     // EDID has no code for the other interfaces.
     let is_edp = subject.panel.screen.interface == Interface::Edp;
     bytes.push(DIGITAL | depth << 4 | if is_edp { DISPLAYPORT } else { 0 });

@@ -1,6 +1,7 @@
 //! Kodi's `advancedsettings.xml`: it switches to the rate that `panelctl match` would choose.
 //!
-//! By itself Kodi tries only 1, 2 and 2.5 times a film's rate, and so misses 71.928, 100 and 119.88 Hz.
+//! By itself Kodi tries only 1, 2 and 2.5 times a film's rate, and so misses 71.928, 100 and 119.88
+//! Hz.
 
 use paneld_model::rate::WholeHertz;
 use paneld_model::{Diagnostic, content};

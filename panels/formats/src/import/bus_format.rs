@@ -11,16 +11,20 @@ pub(super) enum BusFormat {
     },
 }
 
+/// Three pairs carry six bits a colour in one order only, which is named after JEIDA.
+pub(super) const fn lvds_mapping(jeida: bool, bits_per_colour: u8) -> DataMapping {
+    DataMapping { jeida: jeida || bits_per_colour == 6, bits_per_colour }
+}
+
 const fn lvds(jeida: bool, bits_per_colour: u8) -> BusFormat {
-    BusFormat::Lvds(DataMapping { jeida, bits_per_colour })
+    BusFormat::Lvds(lvds_mapping(jeida, bits_per_colour))
 }
 
 const fn parallel(bits_per_colour: u8) -> BusFormat {
     BusFormat::Parallel { bits_per_colour }
 }
 
-/// Numbers stand only in Rockchip's trees, so above 0x101a they are those of Rockchip's kernels.
-/// Six bits have one order on LVDS, whatever it is called.
+/// Only Rockchip's trees give a format by number, so those above 0x101a follow Rockchip's kernels.
 const FORMATS: [(&str, u32, BusFormat); 12] = [
     ("RGB666_1X7X3_SPWG", 0x1010, lvds(true, 6)),
     ("RGB666_1X7X3_JEIDA", 0x101b, lvds(true, 6)),

@@ -28,23 +28,17 @@ pub(super) struct Band {
 
 pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choice, Diagnostic> {
     let Found { format, mut offers, mut remarks } = found;
-    // An LVDS output wins over all others, even where the source leaves it off.
-    offers.sort_by_key(|Offer { facts, .. }| {
-        let is_for_a_tv_panel = match facts.link {
-            Link::Unknown => !facts.is_disabled,
-            link => link.rank() < Link::Unknown.rank(),
-        };
-        (!is_for_a_tv_panel, facts.is_disabled, facts.link.rank())
-    });
+
+    offers.sort_by_key(|offer| preference(&offer.facts));
     let first = match &options.timing {
-        Some(wanted) => named(name, &offers, wanted)?,
+        Some(wanted) => index_of_wanted(name, &offers, wanted)?,
         None => {
             offers.iter().position(|offer| !matches!(offer.timing, Err(Flaw::Scan(_)))).unwrap_or(0)
         }
     };
     let (facts, preferred) = match offers.get(first).map(|offer| (&offer.facts, &offer.timing)) {
         Some((facts, Ok((_, mode)))) => (facts.clone(), *mode),
-        Some((_, Err(Flaw::Scan(why) | Flaw::Broken(why)))) => return Err(why.clone()),
+        Some((_, Err(flaw))) => return Err(flaw.reason().clone()),
         None => return Err(Diagnostic::plain(format!("{name} has no timing"))),
     };
     if first > 0 && options.timing.is_none() {
@@ -59,8 +53,9 @@ pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choi
     for index in std::iter::once(first).chain((0..offers.len()).filter(|index| *index != first)) {
         match &offers[index].timing {
             Ok((timing, mode)) => choice.add(index + 1, &offers[index], *timing, *mode),
-            Err(Flaw::Scan(why) | Flaw::Broken(why)) => {
-                flaws.push(format!("Timing {} is left out: {}", index + 1, why.one_line()));
+            Err(flaw) => {
+                let why = flaw.reason().one_line();
+                flaws.push(format!("Timing {} is left out: {why}", index + 1));
             }
         }
     }
@@ -71,6 +66,17 @@ pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choi
     });
     choice.remarks.extend(shortened(others.collect()));
     Ok(choice)
+}
+
+/// The lowest is preferred. LVDS and V-by-One win over all other links, even where they are
+/// disabled.
+fn preference(facts: &Facts) -> (bool, bool, u8) {
+    let is_for_a_tv_panel = match facts.link {
+        Link::Lvds | Link::VByOne { .. } => true,
+        Link::Unknown => !facts.is_disabled,
+        Link::Parallel | Link::Edp { .. } | Link::Other(_) => false,
+    };
+    (!is_for_a_tv_panel, facts.is_disabled, facts.link.rank())
 }
 
 impl Choice {
@@ -100,10 +106,10 @@ impl Choice {
     }
 }
 
-fn named(name: &str, offers: &[Offer], wanted: &str) -> Result<usize, Diagnostic> {
-    let mode_name = |offer: &Offer| {
-        offer.timing.as_ref().map_or_else(|_| "unusable".to_owned(), |(_, mode)| mode.name())
-    };
+/// The offer that `--timing` means: by its number, the start of its mode's name, or a part of its
+/// origin.
+fn index_of_wanted(name: &str, offers: &[Offer], wanted: &str) -> Result<usize, Diagnostic> {
+    let mode_name = |offer: &Offer| offer.mode().map_or("unusable".to_owned(), |mode| mode.name());
     let lower = wanted.to_lowercase();
     let fits = |index: usize, offer: &Offer| match wanted.parse::<usize>() {
         Ok(number) => number == index + 1,

@@ -27,21 +27,14 @@ pub(super) fn read(name: &str, connector: &ConnectorModes) -> Found {
         ..Facts::default()
     };
     let offer = |(index, mode): (usize, &Mode)| {
-        let axis = |[active, sync_start, sync_end, total]: [u16; 4], is_positive| {
-            let parts = [(active, sync_start), (sync_start, sync_end), (sync_end, total)];
-            let porches = parts.map(|(from, to)| to.saturating_sub(from).into());
+        let axis = |active: u16, porches: [i32; 3], is_positive| {
+            let porches = porches.map(|length| u32::try_from(length).unwrap_or(0));
             Axis::fixed(active.into(), porches, Some(is_positive))
         };
         let timing = Timing {
             clock_khz: [mode.clock_khz; 3],
-            across: axis(
-                [mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal],
-                mode.hsync_positive,
-            ),
-            down: axis(
-                [mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal],
-                mode.vsync_positive,
-            ),
+            across: axis(mode.hdisplay, mode.horizontal_porches(), mode.hsync_positive),
+            down: axis(mode.vdisplay, mode.vertical_porches(), mode.vsync_positive),
         };
         let origin = format!("mode {} of the connector", index + 1);
         let at = |why| Diagnostic::plain(format!("{name}: {origin}: {why}"));

@@ -13,8 +13,13 @@ use paneld_model::{Diagnostic, Source};
 type TextReader = fn(&Source, &Options) -> Result<Option<Found>, Diagnostic>;
 
 /// A text may hold several kinds, as a log does. The kind that says most of a panel comes first.
-const TEXT_READERS: [TextReader; 4] =
-    [driver::read, edid::read_hex, allwinner::read, |source, _| listing::read(source)];
+const TEXT_READERS: [TextReader; 5] = [
+    driver::read,
+    edid::read_hex,
+    |source, _| allwinner::read_fex(source),
+    |source, _| allwinner::read_mode_strings(source),
+    |source, _| listing::read(source),
+];
 
 /// Reads `bytes` in whichever format they are. `name` is for messages and the default id.
 pub fn import(name: &str, bytes: &[u8], options: &Options) -> Result<Imported, Diagnostic> {
@@ -78,7 +83,8 @@ fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic
     Err(Diagnostic::plain(format!("{name} has no timing in a known format; {FORMATS}")))
 }
 
-/// A terminal's log has codes such as `ESC[1;32m` around words, which would hide them from a reader.
+/// A terminal's log has codes such as `ESC[1;32m` around words, which would hide them from a
+/// reader.
 fn without_colours(text: &str) -> String {
     let mut parts = text.split("\x1b[");
     let mut plain = parts.next().unwrap_or_default().to_owned();

@@ -17,7 +17,8 @@ pub struct Imported {
 #[non_exhaustive]
 pub struct SourceMode {
     pub mode: Mode,
-    /// What [`Options::timing`](super::Options::timing) takes. The source's preferred timing is 1, usable or not.
+    /// What [`Options::timing`](super::Options::timing) takes. The source's preferred timing is 1,
+    /// usable or not.
     pub number: usize,
     /// Where the source gives it: a node, a descriptor or a line.
     pub origin: String,

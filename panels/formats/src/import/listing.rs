@@ -4,7 +4,8 @@
 
 use super::offer::{Facts, Flaw, Found, Link, Offer, Timing, too_many_offers};
 use super::sections::{self, Connector, Sections};
-use super::timing_line::{Line, Lines, TimingLine};
+use super::text_lines::{Line, Lines};
+use super::timing_line::TimingLine;
 use super::{blocks, modelines, raspberry_pi};
 use paneld_model::{Diagnostic, Mode, Source};
 
@@ -105,19 +106,18 @@ fn width_doubt(timing: &Timing) -> Option<String> {
 
 /// X logs a detailed timing with a rounded clock and no polarities, and then as an exact modeline.
 fn drop_rounded_twins(listed: &mut Vec<Listed>) {
-    let mode = |it: &Listed| it.offer.timing.as_ref().ok().map(|(_, mode)| *mode);
     let are_twins = |rounded: Mode, exact: Mode| {
         let Mode { clock_khz, hsync_positive, vsync_positive, .. } = exact;
         rounded.clock_khz.abs_diff(clock_khz) <= ROUNDING_KHZ
             && exact == Mode { clock_khz, hsync_positive, vsync_positive, ..rounded }
     };
     for index in (0..listed.len()).rev() {
-        let Some(rounded) = mode(&listed[index]).filter(|_| listed[index].is_rounded) else {
+        let Some(rounded) = listed[index].offer.mode().filter(|_| listed[index].is_rounded) else {
             continue;
         };
         let Facts { panel, size_mm, .. } = listed[index].offer.facts;
         let twin = listed.iter().position(|other| {
-            let is_alike = mode(other).is_some_and(|exact| are_twins(rounded, exact));
+            let is_alike = other.offer.mode().is_some_and(|exact| are_twins(rounded, exact));
             is_alike && !other.is_rounded && other.offer.facts.panel == panel
         });
         // The modeline takes the detailed timing's place, which is before all default modes.

@@ -1,7 +1,8 @@
 //! Turns device trees, vendors' files, drivers' tables, EDIDs and timing lines into panel files.
 //!
-//! Each reader lists the timings that its source offers. One of them is chosen, and with its
-//! fellows of the same size becomes the panel file. docs/import-export.md is the manual.
+//! Each reader lists the timings that its source offers. `choose` picks one, and adds the same
+//! panel's other timings of that size. `writer` makes the panel file of them.
+//! docs/import-export.md is the manual.
 
 mod allwinner;
 mod blocks;
@@ -17,11 +18,14 @@ mod link_names;
 mod listing;
 mod mode_flags;
 mod modelines;
+mod notes;
+mod numbers;
 mod offer;
 mod options;
 mod power;
 mod raspberry_pi;
 mod sections;
+mod text_lines;
 mod timing_line;
 mod tree;
 mod vendor;

@@ -31,6 +31,7 @@ impl Flags {
         Self::of_bits([Some(sync & 1 != 0), Some(sync & 2 != 0)], vmode, [1, 2, 0])
     }
 
+    /// `scan_masks` has the bits for interlaced, double-scanned and double-clocked.
     fn of_bits(polarities: [Option<bool>; 2], bits: u32, scan_masks: [u32; 3]) -> Self {
         let [hsync_positive, vsync_positive] = polarities;
         let mut scans =
@@ -39,24 +40,32 @@ impl Flags {
         Self { hsync_positive, vsync_positive, scan, ..Self::default() }
     }
 
-    /// The flags of X in lower case, or those of a listing, which has many more that do not matter.
-    pub fn of_words(words: &[&str], is_listing: bool) -> Result<Self, String> {
+    /// The flags of a listing in lower case. It has many more words, which do not matter.
+    pub fn of_listing(words: &[&str]) -> Self {
         let mut flags = Self::default();
         for word in words {
-            match word {
-                _ if flags.take(word) || is_listing => {}
-                &"&&" | &"||" => break,
-                note if note.starts_with('(') => {
-                    // X's log ends a preferred mode with `(47.7 kHz eP)`.
-                    flags.is_preferred = words.last().is_some_and(|last| last.ends_with("p)"));
-                    break;
-                }
-                _ => {
-                    let known = "+hsync, -hsync, +vsync, -vsync, interlace and doublescan";
-                    return Err(format!("unknown flag {}; a modeline takes {known}", quoted(word)));
-                }
+            flags.take(word);
+        }
+        flags
+    }
+
+    /// The flags of X in lower case, up to a note in brackets or the end of a shell command.
+    pub fn of_modeline(words: &[&str]) -> Result<Self, String> {
+        let mut flags = Self::default();
+        for word in words {
+            if ["&&", "||"].contains(word) {
+                break;
             }
-            if !is_listing && word.ends_with([',', ';']) {
+            if word.starts_with('(') {
+                // X's log ends a preferred mode with `(47.7 kHz eP)`.
+                flags.is_preferred = words.last().is_some_and(|last| last.ends_with("p)"));
+                break;
+            }
+            if !flags.take(word) {
+                let known = "+hsync, -hsync, +vsync, -vsync, interlace and doublescan";
+                return Err(format!("unknown flag {}; a modeline takes {known}", quoted(word)));
+            }
+            if word.ends_with([',', ';']) {
                 break;
             }
         }

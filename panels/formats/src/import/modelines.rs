@@ -1,7 +1,9 @@
 //! Reads a modeline, as X, xrandr, modetest and the kernel's log spell it.
 
 use super::mode_flags::Flags;
-use super::timing_line::{Line, Lines, TimingLine, megahertz_in_khz, size_in, whole_number};
+use super::numbers::{megahertz_in_khz, size_in, whole_number};
+use super::text_lines::{Line, Lines};
+use super::timing_line::TimingLine;
 use paneld_model::text::quoted;
 
 /// A mail or a narrow terminal breaks a modeline into at most so many further lines.
@@ -21,13 +23,13 @@ pub(super) fn read(first: &Line, rest: &mut Lines) -> Option<Result<TimingLine, 
         let Some(next) = ahead.next() else { break };
         let word = next.code.split_whitespace().next().unwrap_or_default();
         let is_whole = matches!(outcome, Some(Ok(_)));
-        if !goes_on(word, is_whole) {
+        if !continues_modeline(word, is_whole) {
             break;
         }
         code = format!("{code} {}", next.code);
         match modeline(&code) {
             Some(Ok(longer)) => (outcome, *rest) = (Some(Ok(longer)), ahead.clone()),
-            // Its flags go on, and one of them is wrong.
+            // The further line has a wrong flag, or the joined lines make a damaged modeline.
             Some(Err(why)) if is_whole || outcome.is_none() => outcome = Some(Err(why)),
             _ => {}
         }
@@ -36,7 +38,7 @@ pub(super) fn read(first: &Line, rest: &mut Lines) -> Option<Result<TimingLine, 
 }
 
 /// Whether a line that starts with `word` belongs to the modeline before it.
-fn goes_on(word: &str, is_whole: bool) -> bool {
+fn continues_modeline(word: &str, is_whole: bool) -> bool {
     let mut flags = Flags::default();
     // A line of dots stands for other lines, and not for a part of this one.
     let is_flag = flags.take(word) && !flags.is_cut && word.contains(char::is_alphabetic);
@@ -64,7 +66,7 @@ fn modeline(code: &str) -> Option<Result<TimingLine, String>> {
     let (name, rest) = split_name(keyword.map_or(code, |(_, rest)| rest));
     let words: Vec<&str> = rest.split_whitespace().collect();
     let (figures, tail) = words.split_at(words.iter().take_while(|word| is_figure(word)).count());
-    let is_meant = match keyword {
+    let is_modeline = match keyword {
         Some((before, _)) => figures.len() > 1 || (before.trim().is_empty() && code.contains('"')),
         // Without a keyword only the shape tells. xrandr lists a size and its rates, all decimals.
         None if figures.get(2).is_some_and(|word| word.contains('.')) => false,
@@ -72,7 +74,7 @@ fn modeline(code: &str) -> Option<Result<TimingLine, String>> {
         None if figures.len() == 10 => tail.first().is_some_and(|word| word.starts_with("0x")),
         None => figures.len() == 9 && (code.contains("sync") || figures.len() == words.len()),
     };
-    is_meant.then(|| read_modeline(name, figures, tail))
+    is_modeline.then(|| read_modeline(name, figures, tail))
 }
 
 /// The mode's name, which may be missing, and what follows it.
@@ -101,13 +103,13 @@ fn read_modeline(name: &str, figures: &[&str], tail: &[&str]) -> Result<TimingLi
             (whole_number(clock)?, positions, kernel_flags(kind, bits)?)
         }
         ([_, positions @ .., clock], _) if positions.len() == 8 && is_listing => {
-            (whole_number(clock)?, positions, Flags::of_words(tail, true)?)
+            (whole_number(clock)?, positions, Flags::of_listing(tail))
         }
         (_, _) if is_listing => {
             return Err("a modetest line has a rate, eight positions and a clock".to_owned());
         }
         ([clock, positions @ ..], _) if positions.len() == 8 => {
-            (megahertz_in_khz(clock)?, positions, Flags::of_words(tail, false)?)
+            (megahertz_in_khz(clock)?, positions, Flags::of_modeline(tail)?)
         }
         _ => {
             let next = tail.first().map(|word| format!(" before {}", quoted(word)));

@@ -1,4 +1,4 @@
-//! What the readers find, in one form for all formats. Figures are for the whole line.
+//! What the readers find, in one form for all formats. Figures count all ports together.
 
 use super::power::{Dimming, Waits};
 use paneld_model::spec::{Colours, DataMapping, MAX_TOTAL};
@@ -65,7 +65,7 @@ pub(super) enum Link {
     Other(&'static str),
 }
 
-/// Limits that a source gives beside a timing, each as its least and most, for the whole line.
+/// Limits that a source gives beside a timing, each as its least and most, for all ports together.
 /// One that leaves out the timing's own figure is dropped, with a remark.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Ranges {
@@ -77,8 +77,8 @@ pub(super) struct Ranges {
     pub line_rate_khz: Option<[f64; 2]>,
 }
 
-/// What the source may well have, in words that were not understood or in a place that was not
-/// read. The reader remarks on it, and nobody then says that the source lacks it.
+/// Marks what the source may give in words that were not understood, or in a place that was not
+/// read. The writer then says that it could not be told, and not that the source lacks it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Unread {
     pub data_mapping: bool,
@@ -87,16 +87,23 @@ pub(super) struct Unread {
 }
 
 /// Why a timing is of no use.
+#[derive(Clone)]
 pub(super) enum Flaw {
-    /// Sound, but no panel takes it, so the next one may stand in for it.
+    /// It is intact but not progressive, so no panel takes it. The next timing may stand in for it.
     Scan(Diagnostic),
     /// Damaged or incomplete. Taking another in its place would be a guess.
     Broken(Diagnostic),
 }
 
+/// A timing with its typical mode, or why it has none.
+pub(super) type CheckedTiming = Result<(Timing, Mode), Flaw>;
+
+/// One timing that a source gives, with what it says of that panel.
+#[derive(Clone)]
 pub(super) struct Offer {
+    /// Where the source gives it: a node, a table, a descriptor or a line.
     pub origin: String,
-    pub timing: Result<(Timing, Mode), Flaw>,
+    pub timing: CheckedTiming,
     pub facts: Facts,
     /// Said only if this timing goes into the panel file.
     pub remarks: Vec<String>,
@@ -107,6 +114,20 @@ pub(super) struct Found {
     pub format: &'static str,
     pub offers: Vec<Offer>,
     pub remarks: Vec<String>,
+}
+
+impl Flaw {
+    pub fn reason(&self) -> &Diagnostic {
+        let (Self::Scan(why) | Self::Broken(why)) = self;
+        why
+    }
+}
+
+impl Offer {
+    /// The typical mode, unless the timing has a flaw.
+    pub fn mode(&self) -> Option<Mode> {
+        self.timing.as_ref().ok().map(|(_, mode)| *mode)
+    }
 }
 
 impl Link {
@@ -130,6 +151,21 @@ impl Link {
 impl Axis {
     pub fn fixed(active: u32, porches: [u32; 3], sync_positive: Option<bool>) -> Self {
         Self { active, porches: porches.map(|part| [part; 3]), sync_positive }
+    }
+
+    /// From the active size, the start and end of the sync, and the total. `name` is for the error.
+    pub fn of_positions(
+        name: &str,
+        positions: [u32; 4],
+        sync_positive: Option<bool>,
+    ) -> Result<Self, String> {
+        if !positions.is_sorted() {
+            return Err(format!(
+                "the {name} figures {positions:?} must rise: active, sync start, sync end, total"
+            ));
+        }
+        let porches = std::array::from_fn(|part| positions[part + 1] - positions[part]);
+        Ok(Self::fixed(positions[0], porches, sync_positive))
     }
 
     /// The totals of the min, typ and max columns. Porches that run opposite ways cancel out.
@@ -161,11 +197,7 @@ impl Axis {
 impl Timing {
     /// This timing with its typical mode. `scan` names a scan that is not progressive, and `at`
     /// points a complaint at the source.
-    pub fn checked(
-        self,
-        scan: Option<&str>,
-        at: impl Fn(String) -> Diagnostic,
-    ) -> Result<(Self, Mode), Flaw> {
+    pub fn checked(self, scan: Option<&str>, at: impl Fn(String) -> Diagnostic) -> CheckedTiming {
         if let Some(scan) = scan {
             let why = format!("the timing is {scan}, and panels take only plain progressive ones");
             return Err(Flaw::Scan(at(why)));

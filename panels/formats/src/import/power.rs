@@ -1,5 +1,9 @@
 //! What a source says of the waits between a panel's power steps, and of its backlight.
 
+/// What is assumed where a source gives no wait: the strictest among the built-in panels.
+pub(super) const CAUTIOUS_LIGHT_ON_MS: u32 = 500;
+pub(super) const CAUTIOUS_LIGHT_OFF_MS: u32 = 200;
+
 /// The least time that a source asks for, in each span of the power sequence.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Waits {

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::mode_flags::Flags;
+use super::numbers::whole_number;
 use super::offer::{Axis, Facts, Offer, Timing};
-use super::timing_line::{TimingLine, plain_code, whole_number};
+use super::text_lines::plain_code;
+use super::timing_line::TimingLine;
 use paneld_model::{Diagnostic, Source};
 
 const OVERLAY: &str = "vc4-kms-dpi-generic";
@@ -16,9 +18,9 @@ pub(super) fn timing_line(code: &str) -> Option<Result<TimingLine, String>> {
     let (before, values) = rest.split_once('=').unwrap_or(("", rest));
     let words = values.split(|next: char| next.is_whitespace() || ",\"".contains(next));
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-    let is_meant = matches!(before.trim(), "" | ":0" | ":1")
+    let is_timing = matches!(before.trim(), "" | ":0" | ":1")
         && words.first().is_some_and(|word| whole_number(word).is_ok());
-    is_meant.then(|| read_fields(&words))
+    is_timing.then(|| read_fields(&words))
 }
 
 fn read_fields(words: &[&str]) -> Result<TimingLine, String> {
@@ -89,6 +91,7 @@ pub(super) fn overlay_parameters(source: &Source) -> Result<Option<Offer>, Diagn
     Ok(Some(Offer {
         origin: format!("line {number}"),
         timing: timing.checked(None, at),
+        // No connector has this number, so the timing shares a panel file with no other.
         facts: Facts { panel: usize::MAX, size_mm, ..Facts::default() },
         remarks: Vec::new(),
     }))

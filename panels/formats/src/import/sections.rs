@@ -56,7 +56,8 @@ impl<'a> Sections<'a> {
     }
 }
 
-/// The lowest is the likeliest to be the panel. DSI reaches a panel, and the other links a monitor.
+/// The lowest is the likeliest to be the panel. Among the [`Link::Other`] links DSI comes first,
+/// since it leads to a panel and the rest mostly to a monitor.
 pub(super) fn rank(link: Link) -> (u8, bool) {
     (link.rank(), link != Link::Other("DSI"))
 }

@@ -50,7 +50,7 @@ pub(in crate::import) fn read_compiled(
             is_in_tree: false,
             is_disabled: false,
             values,
-            place: Box::new(move |_, why| Diagnostic::plain(format!("{place}: {why}"))),
+            error_at: Box::new(move |_, why| Diagnostic::plain(format!("{place}: {why}"))),
         });
     }
     panels::found(name, "Allwinner script.bin", sections).map(Some)
@@ -60,8 +60,8 @@ fn section_table(bytes: &[u8]) -> Option<&[Row]> {
     let [count, _size, major, minor] = words(bytes, 0)?;
     let table = rows(bytes, HEADER_BYTES, count as usize)?;
     let is_named = |row: &Row| row[0].is_ascii_alphanumeric() && row[..NAME_BYTES].contains(&0);
-    let is_sound = (1..=MAX_SECTIONS).contains(&table.len()) && major.max(minor) <= MAX_VERSION;
-    (is_sound && table.iter().all(is_named)).then_some(table)
+    let is_plausible = (1..=MAX_SECTIONS).contains(&table.len()) && major.max(minor) <= MAX_VERSION;
+    (is_plausible && table.iter().all(is_named)).then_some(table)
 }
 
 fn values(bytes: &[u8], section: &Row) -> Option<BTreeMap<String, Value>> {

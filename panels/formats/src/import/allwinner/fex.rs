@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::panels;
-use super::section::{Section, TELLING_KEYS, Value};
+use super::section::{PANEL_KEYS, Section, Value};
 use crate::import::offer::{Found, too_many_offers};
 use crate::import::vendor::{MAX_KEYS, MAX_TIMINGS};
 use paneld_model::text::quoted;
@@ -18,7 +18,7 @@ const COMMON_SECTIONS: [&str; 2] = ["dram_para", "uart_para"];
 
 /// A section's keys, as far as they have been read.
 #[derive(Default)]
-struct Written {
+struct RawSection {
     name: Option<String>,
     /// The header, or else the first key.
     span: Option<Range<usize>>,
@@ -28,8 +28,8 @@ struct Written {
 }
 
 /// `None` if the text is of another kind.
-pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
-    let (mut sections, mut current) = (Vec::new(), Written::default());
+pub(in crate::import) fn read_fex(source: &Source) -> Result<Option<Found>, Diagnostic> {
+    let (mut sections, mut current) = (Vec::new(), RawSection::default());
     let (mut is_fex, mut start) = (false, 0);
     for line in source.text.split_inclusive(['\n', '\r']) {
         let span = start..start + line.trim_end().len();
@@ -38,12 +38,15 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
         if let Some(name) = code.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
             is_fex |= COMMON_SECTIONS.contains(&name);
             let name = Some(name.trim().to_owned());
-            let next = Written { name, span: Some(span), ..Written::default() };
-            sections.extend(Some(std::mem::replace(&mut current, next)).filter(Written::is_panel));
+            let next = RawSection { name, span: Some(span), ..RawSection::default() };
+            let finished = std::mem::replace(&mut current, next);
+            if finished.is_panel() {
+                sections.push(finished);
+            }
         } else if let Some((key, rest)) = split_key(code) {
             let text = rest.strip_prefix('=').map(str::trim);
             // With `<` it is an excerpt of a tree.
-            is_fex |= TELLING_KEYS.contains(&&*key) && text.is_some_and(|it| !it.starts_with('<'));
+            is_fex |= PANEL_KEYS.contains(&&*key) && text.is_some_and(|it| !it.starts_with('<'));
             let value = text.map_or(Value::Unreadable("`=` is missing".to_owned()), value);
             current.add(key, value, span.clone());
             if is_fex && current.keys.len() > MAX_KEYS {
@@ -103,9 +106,9 @@ fn value(text: &str) -> Value {
     Value::Unreadable(format!("{} {why}", quoted(text)))
 }
 
-impl Written {
+impl RawSection {
     fn is_panel(&self) -> bool {
-        TELLING_KEYS.iter().any(|key| self.keys.contains_key(*key))
+        PANEL_KEYS.iter().any(|key| self.keys.contains_key(*key))
     }
 
     fn add(&mut self, key: String, value: Value, span: Range<usize>) {
@@ -127,7 +130,7 @@ impl Written {
             spans.insert(key.clone(), span);
             values.insert(key, value);
         }
-        // Which of them counts is up to the tool that compiles the file.
+        // Which of two values counts is up to the tool that compiles the file, so neither is taken.
         for (key, span) in self.repeated {
             let why = "it is given twice with different values; remove one".to_owned();
             spans.insert(key.clone(), span);
@@ -140,7 +143,7 @@ impl Written {
             is_in_tree: false,
             is_disabled: false,
             values,
-            place: Box::new(move |key, why| {
+            error_at: Box::new(move |key, why| {
                 source.at(spans.get(key).unwrap_or(&own_span).clone(), why)
             }),
         }

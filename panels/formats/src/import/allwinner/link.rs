@@ -1,13 +1,13 @@
 //! How the video reaches the panel of one of Allwinner's sections.
 
 use super::section::Section;
+use crate::import::notes::Notes;
 use crate::import::offer::Link;
-use crate::import::vendor::Notes;
 use paneld_model::Diagnostic;
 
 pub(super) fn read(section: &Section, notes: &mut Notes) {
-    if let Err(damage) = read_interface(section, notes) {
-        notes.pass_over(&damage);
+    if let Err(error) = read_interface(section, notes) {
+        notes.remark_not_read(&error);
         notes.facts.unread.data_mapping = true;
         notes.facts.unread.ports = true;
     }

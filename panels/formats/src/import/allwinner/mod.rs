@@ -11,10 +11,10 @@ mod mode_string;
 mod panels;
 mod power;
 mod section;
-mod text;
 mod timing;
 
 pub(super) use compiled::read_compiled;
+pub(super) use fex::read_fex;
+pub(super) use mode_string::read_mode_strings;
 pub(super) use panels::offers;
-pub(super) use section::{Section, TELLING_KEYS, Value, bank_name};
-pub(super) use text::read;
+pub(super) use section::{PANEL_KEYS, Section, Value, bank_name};

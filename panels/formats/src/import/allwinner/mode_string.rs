@@ -6,8 +6,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::import::notes::{Notes, listed};
+use crate::import::numbers::{khz_of_period, whole_number};
 use crate::import::offer::{Axis, Flaw, Found, Link, Offer, Timing, too_many_offers};
-use crate::import::vendor::{MAX_TIMINGS, Notes, listed, nearest_khz};
+use crate::import::vendor::MAX_TIMINGS;
 use paneld_model::text::quoted;
 use paneld_model::{Diagnostic, Source};
 
@@ -31,13 +33,13 @@ const LINKS: [(&str, Link); 7] = [
 type Fields<'a> = BTreeMap<String, &'a str>;
 
 /// `None` if the text is of another kind.
-pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
+pub(in crate::import) fn read_mode_strings(source: &Source) -> Result<Option<Found>, Diagnostic> {
     let strings = strings(&source.text);
     if strings.len() > MAX_TIMINGS {
         return Err(too_many_offers(&source.name, MAX_TIMINGS));
     }
     if strings.is_empty() {
-        return refuse_mere_name(source).map(|()| None);
+        return refuse_video_mode_variable(source).map(|()| None);
     }
     let board = board_notes(&source.text);
     let offer = |(number, (span, fields)): (usize, (Range<usize>, Fields))| -> Offer {
@@ -56,18 +58,18 @@ pub(super) fn read(source: &Source) -> Result<Option<Found>, Diagnostic> {
 }
 
 /// `video-mode=sunxi:1024x768-24@60` looks like a timing, but has none.
-fn refuse_mere_name(source: &Source) -> Result<(), Diagnostic> {
+fn refuse_video_mode_variable(source: &Source) -> Result<(), Diagnostic> {
     let text = source.text.trim();
-    match text.find("video-mode") {
-        Some(_) if !text.contains('\n') => Err(source.at(
+    if text.contains("video-mode") && !text.contains('\n') {
+        return Err(source.at(
             0..0,
             "`video-mode` only names a size and a rate; a panel's timing is in CONFIG_VIDEO_LCD_MODE of U-Boot's configuration",
-        )),
-        _ => Ok(()),
+        ));
     }
+    Ok(())
 }
 
-/// Each mode string outside the comments, and one more if they are over the limit.
+/// Each mode string outside the comments. It stops one past the limit, so that the caller can tell.
 fn strings(text: &str) -> Vec<(Range<usize>, Fields<'_>)> {
     let (mut found, mut at, mut is_line_start) = (Vec::new(), 0, true);
     while let Some(letter) = text[at..].chars().next().filter(|_| found.len() <= MAX_TIMINGS) {
@@ -119,11 +121,7 @@ fn word(text: &str) -> &str {
 /// The timing, and the name of its scan if that is not progressive.
 fn timing(fields: &Fields, notes: &mut Notes) -> Result<(Timing, Option<&'static str>), String> {
     let figure = |key: &str| {
-        let parse = |value: &&str| {
-            value.parse::<u32>().map_err(|_| {
-                format!("`{key}`: {} is not a whole number that fits here", quoted(value))
-            })
-        };
+        let parse = |value: &&str| whole_number(value).map_err(|why| format!("`{key}`: {why}"));
         fields.get(key).map(parse).transpose()
     };
     let need = |key: &str| {
@@ -132,7 +130,7 @@ fn timing(fields: &Fields, notes: &mut Notes) -> Result<(Timing, Option<&'static
         })
     };
     let clock_khz = match (figure("pclk_khz")?, figure("pclk")?) {
-        (None, Some(period_ps @ 1..)) => nearest_khz(1_000_000_000_000 / u64::from(period_ps)),
+        (None, Some(period_ps @ 1..)) => khz_of_period(period_ps)?,
         _ => need("pclk_khz")?,
     };
     let sync_bits = figure("sync")?;

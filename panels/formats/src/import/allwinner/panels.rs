@@ -1,9 +1,10 @@
 //! Makes an offer of each of Allwinner's sections that describes a panel.
 
-use super::section::{Section, TELLING_KEYS};
+use super::section::{PANEL_KEYS, Section};
 use super::{link, power, timing};
-use crate::import::offer::{Flaw, Found, Offer, too_many_offers};
-use crate::import::vendor::{MAX_TIMINGS, Notes};
+use crate::import::notes::Notes;
+use crate::import::offer::{Found, Offer, too_many_offers};
+use crate::import::vendor::MAX_TIMINGS;
 use paneld_model::Diagnostic;
 
 /// Keys that are read, or that are known to say nothing that a panel file holds. Each stands for
@@ -40,24 +41,23 @@ pub(in crate::import) fn offers<'a>(
     Ok(offers)
 }
 
-/// For a fex file, which has no other place for a timing.
+/// Like [`offers`], but having none is an error, since a fex file has no other place for a timing.
 pub(super) fn found(
     name: &str,
     format: &'static str,
     mut sections: Vec<Section>,
 ) -> Result<Found, Diagnostic> {
-    sections.retain(|section| TELLING_KEYS.iter().any(|key| section.has(key)));
-    let first_flaw = sections.first().and_then(|first| {
-        let Err(flaw) = timing::read(first, &mut Notes::default()) else { return None };
-        Some(flaw)
-    });
+    sections.retain(|section| PANEL_KEYS.iter().any(|key| section.has(key)));
+    let first_flaw =
+        sections.first().and_then(|first| timing::read(first, &mut Notes::default()).err());
     let offers = offers(name, sections.into_iter())?;
     if !offers.is_empty() {
         return Ok(Found { format, offers, remarks: Vec::new() });
     }
     let why = match first_flaw {
-        Some(Flaw::Broken(why) | Flaw::Scan(why)) => {
-            format!("`lcd_used` is 0, and the figures make no timing ({})", why.one_line())
+        Some(flaw) => {
+            let why = flaw.reason().one_line();
+            format!("`lcd_used` is 0, and the figures make no timing ({why})")
         }
         None => "it has no section such as `[lcd0_para]` with a timing".to_owned(),
     };
@@ -84,7 +84,9 @@ fn offer(section: Section) -> Offer {
         true => power::is_delay_key(key),
         false => KNOWN_KEYS.iter().any(|start| key.starts_with(start)),
     };
-    notes.doubt_keys(section.values.keys().map(String::as_str).filter(|key| !is_known(key)));
+    notes.remark_on_unknown_keys(
+        section.values.keys().map(String::as_str).filter(|key| !is_known(key)),
+    );
     notes.into_offer(section.origin, timing)
 }
 
@@ -99,7 +101,7 @@ fn note_size(section: &Section, pixels_shape: f64, notes: &mut Notes) {
                 ));
             }
         }
-        [Err(damage), _] | [_, Err(damage)] => notes.pass_over(&damage),
+        [Err(error), _] | [_, Err(error)] => notes.remark_not_read(&error),
         _ => {}
     }
 }

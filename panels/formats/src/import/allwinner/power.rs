@@ -1,8 +1,8 @@
 //! The waits, supplies, enable lines and PWM of one of Allwinner's sections.
 
 use super::section::{Section, Value};
+use crate::import::notes::{Notes, listed};
 use crate::import::power::{Wait, Waits};
-use crate::import::vendor::{Notes, listed};
 use paneld_model::Diagnostic;
 use paneld_model::text::quoted;
 
@@ -33,8 +33,8 @@ pub(super) fn read(section: &Section, notes: &mut Notes) {
     notes.facts.unread.sequence = true;
     remark_on_lines(section, notes);
     for read in [remark_on_pwm, waits] {
-        if let Err(damage) = read(section, notes) {
-            notes.pass_over(&damage);
+        if let Err(error) = read(section, notes) {
+            notes.remark_not_read(&error);
         }
     }
 }

@@ -6,7 +6,7 @@ use paneld_model::Diagnostic;
 use paneld_model::text::quoted;
 
 /// A section or node with one of these describes a panel.
-pub(in crate::import) const TELLING_KEYS: [&str; 3] = ["lcd_dclk_freq", "lcd_ht", "lcd_vt"];
+pub(in crate::import) const PANEL_KEYS: [&str; 3] = ["lcd_dclk_freq", "lcd_ht", "lcd_vt"];
 /// The bank of the power chip's lines.
 pub(super) const POWER_CHIP_BANK: u32 = 0xffff;
 
@@ -20,7 +20,7 @@ pub(in crate::import) enum Value {
 }
 
 /// Points a complaint at a key, or at the section if it has no such key.
-type Place<'a> = Box<dyn Fn(&str, String) -> Diagnostic + 'a>;
+type ErrorAt<'a> = Box<dyn Fn(&str, String) -> Diagnostic + 'a>;
 
 pub(in crate::import) struct Section<'a> {
     pub origin: String,
@@ -29,7 +29,7 @@ pub(in crate::import) struct Section<'a> {
     pub is_in_tree: bool,
     pub is_disabled: bool,
     pub values: BTreeMap<String, Value>,
-    pub place: Place<'a>,
+    pub error_at: ErrorAt<'a>,
 }
 
 impl Value {
@@ -54,7 +54,7 @@ pub(in crate::import) fn bank_name(number: u32) -> String {
 
 impl Section<'_> {
     pub(super) fn error(&self, key: &str, why: impl Into<String>) -> Diagnostic {
-        (self.place)(key, why.into())
+        (self.error_at)(key, why.into())
     }
 
     pub(super) fn has(&self, key: &str) -> bool {
@@ -84,8 +84,8 @@ impl Section<'_> {
         }
     }
 
-    /// A figure that the generations of the driver name differently. Files that were carried
-    /// from one to the next may have both keys, of which the unused one is 0.
+    /// A figure whose key differs between versions of the driver. A file that was ported from one
+    /// to the other may have both keys, and then the unused one is 0.
     pub(super) fn renamed_figure(&self, keys: [&str; 2]) -> Result<Option<u32>, Diagnostic> {
         match [self.figure(keys[0])?, self.figure(keys[1])?] {
             [Some(first @ 1..), Some(second @ 1..)] if first != second => {

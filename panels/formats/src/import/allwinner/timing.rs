@@ -1,9 +1,10 @@
 //! Works out the timing of one of Allwinner's sections.
 
 use super::section::Section;
-use crate::import::offer::{Flaw, Timing};
-use crate::import::vendor::{Notes, TotalAxis, nearest_khz};
-use paneld_model::{Diagnostic, Mode};
+use crate::import::notes::Notes;
+use crate::import::offer::{CheckedTiming, Flaw, Timing};
+use crate::import::vendor::{TotalAxis, nearest_khz};
+use paneld_model::Diagnostic;
 
 /// Only the driver of the A10, A13 and A20 reads these. It takes `lcd_vt` in half lines.
 const OLD_KEYS: [&str; 7] = [
@@ -29,7 +30,7 @@ const HALF_RATE_BELOW_HZ: f64 = 42.4;
 /// `lcd_io_cfg0` goes into a register whose sync polarities start at this bit.
 const POLARITY_SHIFT: u32 = 24;
 
-pub(super) fn read(section: &Section, notes: &mut Notes) -> Result<(Timing, Mode), Flaw> {
+pub(super) fn read(section: &Section, notes: &mut Notes) -> CheckedTiming {
     let timing = figures(section, notes).map_err(Flaw::Broken)?;
     timing.checked(None, |why| section.error("lcd_dclk_freq", why))
 }
@@ -94,7 +95,7 @@ fn clock_khz(given: u32, notes: &mut Notes) -> u32 {
     khz
 }
 
-/// Of hsync and vsync. A set bit means active high, and a missing key counts as 0.
+/// Whether hsync and vsync are active high. A set bit means high, and a missing key counts as 0.
 fn sync_polarities(section: &Section, notes: &mut Notes) -> Result<[Option<bool>; 2], Diagnostic> {
     let register = section.figure("lcd_io_cfg0")?.map(|bits| bits >> POLARITY_SHIFT);
     let bits = section.figure("lcd_hv_sync_polarity")?.or(register);
@@ -106,8 +107,8 @@ fn sync_polarities(section: &Section, notes: &mut Notes) -> Result<[Option<bool>
     Ok([0b10, 0b01].map(|bit| Some(bits.unwrap_or(0) & bit != 0)))
 }
 
-/// The lines of a frame, which is `lcd_vt` or half of it. The file does not name its chip, so the
-/// keys tell where they can, and the figures where the keys cannot.
+/// The lines of a frame, which is `lcd_vt` or half of it. That depends on the chip, which the
+/// file does not name. So it is guessed from the keys, or else from the frame rate.
 fn frame_lines(section: &Section, down: &TotalAxis, line_hz: f64, notes: &mut Notes) -> u32 {
     let (whole, half) = (down.total, down.total / 2);
     let whole_hz = line_hz / f64::from(whole.max(1));

@@ -1,9 +1,11 @@
-//! The detailed timings that edid-decode prints, for where its hex dump was not pasted too.
+//! Reads the detailed timings that edid-decode prints, for a text that lacks the hex dump.
 
 use super::labelled::{after, after_each, line_with, megahertz, size_mm, words};
 use crate::import::mode_flags::Flags;
+use crate::import::numbers::{megahertz_in_khz, size_in, whole_number};
 use crate::import::offer::Axis;
-use crate::import::timing_line::{Lines, TimingLine, megahertz_in_khz, size_in, whole_number};
+use crate::import::text_lines::Lines;
+use crate::import::timing_line::TimingLine;
 
 pub(super) fn read(first: &str, rest: &mut Lines) -> Option<Result<TimingLine, String>> {
     if !first.contains("mhz") {
@@ -52,6 +54,6 @@ fn with_positions(clock: &str, rest: &mut Lines) -> Result<TimingLine, String> {
     let [across, down] =
         [&across, &down].map(|line| words(line).into_iter().take(4).collect::<Vec<_>>());
     let flags = rest.clone().next().map(|line| line.code).unwrap_or_default();
-    let flags = Flags::of_words(&words(&flags), true)?;
+    let flags = Flags::of_listing(&words(&flags));
     TimingLine::of_positions(megahertz_in_khz(clock)?, [&across, &down], &flags)
 }

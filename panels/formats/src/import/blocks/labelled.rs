@@ -1,8 +1,8 @@
 //! Figures that stand after their labels, as in `h_active: 1366` or `start 1436`.
 
-use crate::import::timing_line::Lines;
+use crate::import::text_lines::Lines;
 
-/// A colon or a bracket only sets a label off.
+/// Colons and brackets separate words as spaces do.
 pub(super) fn words(code: &str) -> Vec<&str> {
     let separates = |next: char| next.is_whitespace() || ":()".contains(next);
     code.split(separates).filter(|word| !word.is_empty()).collect()

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use crate::import::mode_flags::Flags;
+use crate::import::numbers::{khz_of_period, megahertz_in_khz, whole_number, whole_numbers};
 use crate::import::offer::Axis;
-use crate::import::timing_line::{
-    Lines, TimingLine, khz_of_period, megahertz_in_khz, whole_number, whole_numbers,
-};
+use crate::import::text_lines::Lines;
+use crate::import::timing_line::TimingLine;
 use paneld_model::text::quoted;
 
 /// The keywords that carry a timing's figures. A pasted block may start with any of them.
-const FIGURES: [&str; 5] = ["geometry", "timings", "dotclock", "htimings", "vtimings"];
-const OPTIONS: [&str; 17] = [
+const FIGURE_KEYWORDS: [&str; 5] = ["geometry", "timings", "dotclock", "htimings", "vtimings"];
+const OPTION_KEYWORDS: [&str; 17] = [
     "hsync",
     "vsync",
     "csync",
@@ -30,7 +30,7 @@ const OPTIONS: [&str; 17] = [
     "hskew",
     "vscan",
 ];
-/// A block with every keyword has fewer.
+/// This bounds the search for `endmode`. A block with every keyword has fewer lines.
 const MOST_LINES: usize = 24;
 
 /// The words after each keyword.
@@ -46,7 +46,7 @@ pub(super) fn read(first: &str, rest: &mut Lines) -> Option<Result<TimingLine, S
     if !lines.iter().any(|line| starts_with_figures(line)) {
         return None;
     }
-    let is_cut = !has_end || lines.iter().any(|line| is_gap(line));
+    let is_cut = !has_end || lines.iter().any(|line| is_ellipsis(line));
     let timing = Section::of(&lines).and_then(|section| match section.0.contains_key("geometry") {
         true => section.fbset_timing(is_cut),
         false => section.x_timing(is_cut),
@@ -65,7 +65,8 @@ fn heading(code: &str) -> Option<(&str, &str)> {
 
 fn starts_with_figures(code: &str) -> bool {
     let mut words = code.split_whitespace();
-    words.next().is_some_and(|word| FIGURES.contains(&word)) && words.next().is_some_and(is_value)
+    words.next().is_some_and(|word| FIGURE_KEYWORDS.contains(&word))
+        && words.next().is_some_and(is_value)
 }
 
 fn is_value(word: &str) -> bool {
@@ -73,10 +74,10 @@ fn is_value(word: &str) -> bool {
 }
 
 fn is_keyword(word: &str) -> bool {
-    FIGURES.contains(&word) || OPTIONS.contains(&word)
+    FIGURE_KEYWORDS.contains(&word) || OPTION_KEYWORDS.contains(&word)
 }
 
-fn is_gap(line: &str) -> bool {
+fn is_ellipsis(line: &str) -> bool {
     ["...", "…", "[...]"].contains(&line.trim())
 }
 
@@ -94,7 +95,7 @@ fn body(start: &str, rest: &mut Lines) -> (Vec<String>, bool) {
         let next = ahead.next().filter(|next| heading(&next.code).is_none());
         let Some(next) = next.filter(|_| lines.len() < MOST_LINES) else { break };
         let word = next.code.split_whitespace().next().unwrap_or_default();
-        if own_lines == lines.len() && (is_keyword(word) || is_value(word) || is_gap(word)) {
+        if own_lines == lines.len() && (is_keyword(word) || is_value(word) || is_ellipsis(word)) {
             (own_lines, *rest) = (own_lines + 1, ahead.clone());
         }
         lines.push(next.code);
@@ -106,7 +107,7 @@ fn body(start: &str, rest: &mut Lines) -> (Vec<String>, bool) {
 impl<'a> Section<'a> {
     fn of(lines: &'a [String]) -> Result<Self, String> {
         let (mut values, mut keyword) = (BTreeMap::new(), "");
-        for line in lines.iter().filter(|line| !is_gap(line)) {
+        for line in lines.iter().filter(|line| !is_ellipsis(line)) {
             for (place, word) in line.split_whitespace().enumerate() {
                 if is_keyword(word) {
                     keyword = word;
@@ -168,7 +169,7 @@ impl<'a> Section<'a> {
         }
         let words = self.0.get("flags").into_iter().flatten().copied();
         let words: Vec<&str> = words.filter(|word| *word != "\"bcast\"").collect();
-        let mut flags = Flags::of_words(&words, false)?;
+        let mut flags = Flags::of_modeline(&words)?;
         flags.is_cut |= is_cut;
         flags.scan = flags.scan.or((self.number("vscan")? > 1).then_some("double-scanned"));
         let clock_khz = megahertz_in_khz(&self.need("dotclock")?.join(" "))?;

@@ -1,7 +1,8 @@
 //! Offers a line to the reader of each kind of block.
 
 use super::{edid_decode, mode_section, x_log, xrandr};
-use crate::import::timing_line::{Line, Lines, TimingLine};
+use crate::import::text_lines::{Line, Lines};
+use crate::import::timing_line::TimingLine;
 
 /// `None` if `first` starts no block. A block's further lines are taken from `rest`.
 pub fn read(first: &Line, rest: &mut Lines) -> Option<Result<TimingLine, String>> {

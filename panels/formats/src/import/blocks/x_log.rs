@@ -2,10 +2,12 @@
 
 use super::labelled::{after_each, line_with, megahertz, size_mm, words};
 use crate::import::mode_flags::Flags;
-use crate::import::timing_line::{Lines, TimingLine, megahertz_in_khz};
+use crate::import::numbers::megahertz_in_khz;
+use crate::import::text_lines::Lines;
+use crate::import::timing_line::TimingLine;
 
 /// The height and the total of one field of 1080i, 576i and 480i. The log does not mark them.
-const FIELDS: [[u32; 2]; 3] = [[540, 562], [288, 312], [240, 262]];
+const INTERLACED_FIELDS: [[u32; 2]; 3] = [[540, 562], [288, 312], [240, 262]];
 
 pub(super) fn read(first: &str, rest: &mut Lines) -> Option<Result<TimingLine, String>> {
     if !first.contains("clock:") {
@@ -24,7 +26,8 @@ fn timing(clock: &str, across: &str, down: &str) -> Result<TimingLine, String> {
     let down = after_each(down, &["v_active", "v_sync", "v_sync_end", "v_blanking"])?;
     let line =
         TimingLine::of_positions(megahertz_in_khz(clock)?, [&across, &down], &Flags::default())?;
-    let is_field = FIELDS.contains(&[line.timing.down.active, line.timing.down.totals()[1]]);
+    let is_field =
+        INTERLACED_FIELDS.contains(&[line.timing.down.active, line.timing.down.totals()[1]]);
     let scan = is_field.then_some("one field of an interlaced TV mode");
     Ok(TimingLine { scan, is_rounded: true, ..line })
 }

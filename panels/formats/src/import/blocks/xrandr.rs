@@ -2,7 +2,9 @@
 
 use super::labelled::{after_each, is_in_tenths, line_with, megahertz, words};
 use crate::import::mode_flags::Flags;
-use crate::import::timing_line::{Lines, TimingLine, megahertz_in_khz};
+use crate::import::numbers::megahertz_in_khz;
+use crate::import::text_lines::Lines;
+use crate::import::timing_line::TimingLine;
 
 pub(super) fn read(first: &str, rest: &mut Lines) -> Option<Result<TimingLine, String>> {
     if !first.contains("(0x") {
@@ -18,7 +20,7 @@ pub(super) fn read(first: &str, rest: &mut Lines) -> Option<Result<TimingLine, S
 }
 
 fn timing(clock: &str, flags: &str, across: &str, down: &str) -> Result<TimingLine, String> {
-    let flags = Flags::of_words(&words(flags), true)?;
+    let flags = Flags::of_listing(&words(flags));
     let across = after_each(across, &["width", "start", "end", "total"])?;
     let down = after_each(down, &["height", "start", "end", "total"])?;
     let line = TimingLine::of_positions(megahertz_in_khz(clock)?, [&across, &down], &flags)?;

@@ -4,7 +4,7 @@ use super::lexer::is_word_letter;
 use paneld_model::text::quoted;
 
 const MAX_NESTING: usize = 64;
-/// The loosest first.
+/// The binary operators, from the lowest precedence to the highest.
 const OPERATORS: [&[&str]; 10] = [
     &["||"],
     &["&&"],
@@ -26,7 +26,7 @@ pub fn is_name(word: &str) -> bool {
 
 pub fn expression(words: &[&str]) -> Result<u64> {
     let mut words = Words { rest: words, depth: 0 };
-    let value = words.choice()?;
+    let value = words.conditional()?;
     words.rest.first().map_or(Ok(value), |word| Err(out_of_place(word)))
 }
 
@@ -55,9 +55,9 @@ impl<'a> Words<'a> {
         self.rest.first() == Some(&word) && self.next().is_ok()
     }
 
-    fn need(&mut self, due: &str) -> Result<()> {
+    fn need(&mut self, expected: &str) -> Result<()> {
         let word = self.next()?;
-        if word == due { Ok(()) } else { Err(out_of_place(word)) }
+        if word == expected { Ok(()) } else { Err(out_of_place(word)) }
     }
 
     fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<u64>) -> Result<u64> {
@@ -70,14 +70,14 @@ impl<'a> Words<'a> {
         value
     }
 
-    fn choice(&mut self) -> Result<u64> {
+    fn conditional(&mut self) -> Result<u64> {
         let condition = self.binary(0)?;
         if !self.eat("?") {
             return Ok(condition);
         }
-        let then = self.nested(Self::choice)?;
+        let then = self.nested(Self::conditional)?;
         self.need(":")?;
-        let otherwise = self.nested(Self::choice)?;
+        let otherwise = self.nested(Self::conditional)?;
         Ok(if condition == 0 { otherwise } else { then })
     }
 
@@ -102,7 +102,7 @@ impl<'a> Words<'a> {
     fn operand(&mut self) -> Result<u64> {
         let word = self.next()?;
         if word == "(" {
-            let value = self.nested(Self::choice)?;
+            let value = self.nested(Self::conditional)?;
             return self.need(")").map(|()| value);
         }
         let digits = word.trim_end_matches(['U', 'L', 'u', 'l']);

@@ -32,21 +32,22 @@ impl Files {
         let (before, after) = source.text.split_at(token.start);
         let line = [before.rsplit('\n').next(), after.split('\n').next()];
         let error = source.at(token.start..token.end, message);
-        // Each flawed timing keeps its message, and a whole tree may be on one line.
+        // A message holds a copy of its line. A whole tree may be on one line, and each flawed
+        // timing would then keep a copy of the tree.
         if line.into_iter().flatten().map(str::len).sum::<usize>() > LONGEST_KEPT_LINE_BYTES {
             return Diagnostic::plain(error.one_line());
         }
         error
     }
 
-    /// Keeps the file, and gives its tokens, of which there may be `most`.
+    /// Keeps the file, and gives its tokens. More than `most` tokens are an error.
     pub fn add(&mut self, source: Source, most: usize) -> Result<Vec<Token>, Diagnostic> {
         let mut tokens = Vec::new();
         let (mut start, mut spaced, mut starts_line) = (0, true, true);
         while start < source.text.len() {
             let rest = &source.text[start..];
             let at = |why: &str| source.at(start..start + 1, why);
-            if let Some(length) = gap(rest).map_err(at)? {
+            if let Some(length) = gap_length(rest).map_err(at)? {
                 (spaced, starts_line) = (true, starts_line || rest.starts_with('\n'));
                 start += length;
                 continue;
@@ -54,7 +55,7 @@ impl Files {
             if tokens.len() == most {
                 return Err(at(&format!("the file is over the limit of {most} words")));
             }
-            let end = start + token(rest).map_err(at)?;
+            let end = start + token_length(rest).map_err(at)?;
             tokens.push(Token { file: self.0.len(), start, end, spaced, starts_line });
             (start, spaced, starts_line) = (end, false, false);
         }
@@ -68,7 +69,7 @@ pub fn is_word_letter(letter: char) -> bool {
 }
 
 /// The length of the space or comment that `rest` starts with, if it does.
-fn gap(rest: &str) -> Result<Option<usize>, &'static str> {
+fn gap_length(rest: &str) -> Result<Option<usize>, &'static str> {
     if let Some(comment) = rest.strip_prefix("/*") {
         return comment.find("*/").map(|end| Some(end + 4)).ok_or("this comment has no end");
     }
@@ -82,7 +83,7 @@ fn gap(rest: &str) -> Result<Option<usize>, &'static str> {
     Ok(rest.chars().next().filter(is_space).map(char::len_utf8))
 }
 
-fn token(rest: &str) -> Result<usize, &'static str> {
+fn token_length(rest: &str) -> Result<usize, &'static str> {
     const PAIRS: [&str; 8] = ["<<", ">>", "<=", ">=", "==", "!=", "&&", "||"];
     match rest.as_bytes() {
         [b'"', inside @ ..] => {
@@ -99,7 +100,7 @@ fn token(rest: &str) -> Result<usize, &'static str> {
 }
 
 /// The bytes up to the closing quote. dtc lets a string run over several lines. Such a string must
-/// end its value, or a forgotten quote would swallow all up to the next string without a word.
+/// end its value, or a forgotten quote would silently swallow all up to the next string.
 fn string_length(inside: &[u8]) -> Option<usize> {
     let mut is_escaped = false;
     let length = inside.iter().position(|&byte| {

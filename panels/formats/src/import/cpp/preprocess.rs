@@ -31,7 +31,7 @@ pub struct Expanded {
     /// `None` for a macro with arguments, which is left as it is.
     macros: BTreeMap<String, Option<Rc<[Token]>>>,
     /// Names that a condition took as undefined, and that nothing has defined since.
-    doubts: BTreeSet<String>,
+    assumed_undefined: BTreeSet<String>,
     include_dirs: Vec<PathBuf>,
     includes: usize,
     bytes_read: u64,
@@ -51,7 +51,7 @@ type Result<T = ()> = std::result::Result<T, Diagnostic>;
 pub fn run(source: Source, include_dirs: &[PathBuf]) -> Result<Expanded> {
     let mut state = Expanded { include_dirs: include_dirs.to_vec(), ..Expanded::default() };
     state.file(source, 0)?;
-    for name in std::mem::take(&mut state.doubts) {
+    for name in std::mem::take(&mut state.assumed_undefined) {
         state.remark(format!(
             "A condition asks for {}, which is taken as undefined.",
             quoted(&name)
@@ -93,9 +93,9 @@ impl Expanded {
     /// `#address-cells` and its like also start with `#`, but are properties.
     fn directive_name(&self, line: &[Token]) -> Option<&'static str> {
         let [hash, name, rest @ ..] = line else { return None };
-        let goes_on =
+        let is_property =
             rest.first().is_some_and(|next| !next.spaced && self.files.text(*next) == "-");
-        if self.files.text(*hash) != "#" || goes_on {
+        if self.files.text(*hash) != "#" || is_property {
             return None;
         }
         let name = self.files.text(*name);
@@ -136,7 +136,7 @@ impl Expanded {
                 let body = rest.get(1..).unwrap_or_default();
                 let takes_arguments =
                     body.first().is_some_and(|next| !next.spaced && self.files.text(*next) == "(");
-                self.doubts.remove(&name);
+                self.assumed_undefined.remove(&name);
                 self.macros.insert(name, (!takes_arguments).then(|| body.into()));
             }
             "undef" => drop(self.macros.remove(&name)),
@@ -150,7 +150,7 @@ impl Expanded {
     fn is_defined(&mut self, name: &str) -> bool {
         let is_defined = self.macros.contains_key(name);
         if !is_defined {
-            self.doubts.insert(name.to_owned());
+            self.assumed_undefined.insert(name.to_owned());
         }
         is_defined
     }

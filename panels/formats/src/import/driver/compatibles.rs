@@ -3,7 +3,7 @@
 use crate::import::cpp::arithmetic::is_name;
 
 /// An entry is short, and this bounds the search for its end.
-const LONGEST_ENTRY: usize = 32;
+const LONGEST_ENTRY_WORDS: usize = 32;
 
 pub(super) struct Compatible<'a> {
     /// Such as `auo,g133han01`.
@@ -17,8 +17,9 @@ pub(super) fn find<'a>(words: &[&'a str]) -> Vec<Compatible<'a>> {
     let entry = |at: usize| {
         let [".", "compatible", "=", name, ..] = words[at..] else { return None };
         let is_edge = |word: &&str| ["{", "}", ";"].contains(word);
-        let before = words[..at].iter().rev().take(LONGEST_ENTRY).take_while(|it| !is_edge(it));
-        let end = at + words[at..].iter().take(LONGEST_ENTRY).position(is_edge)?;
+        let before =
+            words[..at].iter().rev().take(LONGEST_ENTRY_WORDS).take_while(|it| !is_edge(it));
+        let end = at + words[at..].iter().take(LONGEST_ENTRY_WORDS).position(is_edge)?;
         let fields = &words[at - before.count()..end];
         let data = fields.split(|word| *word == ",").find_map(|field| match field {
             [".", "data", "=", value @ ..] | value @ ["&", ..] => pointee(value),

@@ -9,7 +9,8 @@ use super::tables::Tables;
 use super::waits;
 use crate::import::bus_format::BusFormat;
 use crate::import::link_names::link_named;
-use crate::import::offer::{Facts, Link, Unread};
+use crate::import::notes::Notes;
+use crate::import::offer::{Facts, Link};
 use paneld_model::Mode;
 use paneld_model::text::quoted;
 
@@ -22,16 +23,16 @@ const SIZE_FIELDS: [[&str; 2]; 4] = [
 const CONNECTOR_PREFIX: &str = "DRM_MODE_CONNECTOR_";
 
 /// What the driver's code says of all its panels.
-pub(super) struct Driver {
-    /// The one kind of connector that it registers its panels with.
+pub(super) struct DriverCode {
+    /// The kind of connector that it registers its panels with, if it has only one.
     link: Option<Link>,
     /// It sleeps, and none of its tables says for how long.
-    waits_in_code: bool,
+    has_waits: bool,
     /// It names a bus format, and none of its tables does.
-    has_format_in_code: bool,
+    has_bus_format: bool,
 }
 
-impl Driver {
+impl DriverCode {
     pub fn of(tables: &Tables) -> Self {
         let last_arguments = tables.words.windows(3).filter(|it| (it[0], it[2]) == (",", ")"));
         let connectors = last_arguments.filter_map(|it| it[1].strip_prefix(CONNECTOR_PREFIX));
@@ -42,20 +43,39 @@ impl Driver {
             ["msleep", "mdelay", "usleep_range", "mipi_dsi_msleep"].into_iter().any(has_word);
         Self {
             link: if let [only] = connectors[..] { link_named(only) } else { None },
-            waits_in_code: sleeps && !has_field("delay"),
-            has_format_in_code: has_word("MEDIA_BUS_FMT_") && !has_field("bus_format"),
+            has_waits: sleeps && !has_field("delay"),
+            has_bus_format: has_word("MEDIA_BUS_FMT_") && !has_field("bus_format"),
         }
     }
 }
 
-pub(super) fn read(tables: &Tables, driver: &Driver, found: &PanelTiming) -> (Facts, Vec<String>) {
+pub(super) fn read(tables: &Tables, code: &DriverCode, found: &PanelTiming) -> Notes {
     let lists: Vec<&List> = found.owners.iter().copied().chain([found.timing.list]).collect();
+    let mut notes = Notes::default();
+    notes.facts.size_mm = size_mm(tables, &lists);
+    read_link(tables, code, &lists, &mut notes);
+    waits::read(tables, &found.owners, &mut notes);
+    if code.has_waits {
+        notes.facts.unread.sequence = true;
+        notes.remark("The driver has its waits in its code, which is not read.");
+    }
+    if lists.iter().any(|list| list.is_cut) {
+        notes.facts.unread.data_mapping = true;
+        notes.facts.unread.sequence = true;
+        notes.remark(
+            "A table lacks a brace, or has `...` or an unknown macro, so its flags or other fields may be missing.",
+        );
+    }
+    notes
+}
+
+/// The kind of link, with its mapping and its depth.
+fn read_link(tables: &Tables, code: &DriverCode, lists: &[&List], notes: &mut Notes) {
+    let Notes { facts, remarks } = notes;
     let words = |field: &str| Some(tables.words_of(lists.iter().find_map(|it| it.get(field))?));
     let not_understood = |field: &str, value: &[&str]| {
         format!("`{field}` is {}, which is not understood.", quoted(&value.concat()))
     };
-    let mut facts = Facts { size_mm: size_mm(tables, &lists), ..Facts::default() };
-    let mut remarks = Vec::new();
 
     if let Some(value) = words("bus_format") {
         match evaluate(value)
@@ -72,7 +92,7 @@ pub(super) fn read(tables: &Tables, driver: &Driver, found: &PanelTiming) -> (Fa
                 remarks.push(not_understood("bus_format", value));
             }
         }
-    } else if driver.has_format_in_code {
+    } else if code.has_bus_format {
         facts.unread.data_mapping = true;
         remarks.push("The driver sets a bus format in its code, which is not read.".to_owned());
     }
@@ -89,22 +109,8 @@ pub(super) fn read(tables: &Tables, driver: &Driver, found: &PanelTiming) -> (Fa
         link
     });
     if facts.data_mapping.is_none() {
-        facts.link = connector.or(driver.link).unwrap_or(facts.link);
+        facts.link = connector.or(code.link).unwrap_or(facts.link);
     }
-
-    waits::read(tables, &found.owners, &mut facts, &mut remarks);
-    if driver.waits_in_code {
-        facts.unread.sequence = true;
-        remarks.push("The driver has its waits in its code, which is not read.".to_owned());
-    }
-    if lists.iter().any(|list| list.is_cut) {
-        facts.unread = Unread { data_mapping: true, sequence: true, ..facts.unread };
-        remarks.push(
-            "A table lacks a brace, or has `...` or an unknown macro, so its flags or other fields may be missing."
-                .to_owned(),
-        );
-    }
-    (facts, remarks)
 }
 
 /// The description's own size comes before its mode's.

@@ -5,7 +5,8 @@ use super::tables::Tables;
 use crate::import::cpp::arithmetic;
 use paneld_model::Diagnostic;
 
-/// Each is the bit of its place. From include/uapi/drm/drm_mode.h.
+/// In each list, the name at index n stands for bit n. This one is from
+/// include/uapi/drm/drm_mode.h.
 const DRM_FLAGS: [&str; 14] = [
     "PHSYNC",
     "NHSYNC",

@@ -13,7 +13,8 @@ pub(super) struct List<'a> {
     /// The index of its first word.
     pub start: usize,
     pub items: Vec<Item<'a>>,
-    /// It lacks a brace, or has `...` or an unknown macro, so it may have fields that were not read.
+    /// It lacks a brace, or has `...` or an unknown macro, so it may have fields that were not
+    /// read.
     pub is_cut: bool,
 }
 
@@ -30,7 +31,8 @@ pub(super) enum Value<'a> {
 }
 
 impl<'a> List<'a> {
-    /// The value of a field such as `size.width`, whichever way it is nested. As in C, the last counts.
+    /// The value of a field such as `size.width`, whichever way it is nested. As in C, the last
+    /// counts.
     pub fn get(&self, field: &str) -> Option<&Value<'a>> {
         self.at(&field.split('.').collect::<Vec<_>>())
     }

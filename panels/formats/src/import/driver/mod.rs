@@ -9,10 +9,12 @@ mod facts;
 mod figures;
 mod initializer;
 mod panels;
+mod parsed;
 mod plain_source;
 mod reader;
 mod tables;
 mod timings;
 mod waits;
 
-pub(super) use reader::{offers_for, read};
+pub(super) use parsed::ParsedDriver;
+pub(super) use reader::read;

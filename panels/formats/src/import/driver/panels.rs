@@ -60,9 +60,10 @@ pub(super) fn find<'a>(name: &str, tables: &'a Tables<'a>) -> Result<Vec<Panel<'
         walk.reached.insert(target.0);
         panels.extend(walk.panel(target).map(|panel| Panel { compatibles, ..panel }));
     }
-    let is_any_tied = !panels.is_empty();
+    let has_described_panel = !panels.is_empty();
 
-    // C declares a table before it is pointed at, so descriptions are met before their timings.
+    // C declares a table before it is pointed at. Going backwards therefore meets a description
+    // before its timings, which are then not taken for panels of their own.
     let mut others = Vec::new();
     for index in (0..tables.all.len()).rev() {
         if !walk.reached.contains(&index) {
@@ -76,7 +77,7 @@ pub(super) fn find<'a>(name: &str, tables: &'a Tables<'a>) -> Result<Vec<Panel<'
     }
 
     // A driver for one panel has its timing in its code, and no `data` that leads there.
-    if let ([only], false) = (panels.as_mut_slice(), is_any_tied) {
+    if let ([only], false) = (panels.as_mut_slice(), has_described_panel) {
         let own = compatibles.iter().filter(|compatible| {
             compatible.data.is_none_or(|(table, _)| tables.named(table).is_some())
         });

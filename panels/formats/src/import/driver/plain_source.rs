@@ -43,7 +43,8 @@ fn unquoted(mut line: &str) -> &str {
     line
 }
 
-/// A sum that goes on in the next line also starts with `+`, but no field or declaration follows it.
+/// A leading `+` alone proves nothing, since a sum may go on in the next line. So a field or a
+/// declaration must follow it.
 fn is_patch(text: &str) -> bool {
     text.lines().map(unquoted).any(|line| {
         let added = line.strip_prefix('+').unwrap_or("").trim_start();
@@ -51,7 +52,8 @@ fn is_patch(text: &str) -> bool {
     })
 }
 
-/// These hold no tables, and cannot be read without a configured kernel. With `-I` they would be found.
+/// The kernel's headers hold no tables, and cannot be read without a configured kernel. So their
+/// includes are dropped, even where `-I` would find them.
 fn includes_kernel_header(line: &str) -> bool {
     directive(line).strip_prefix("include").is_some_and(|name| name.trim_start().starts_with('<'))
 }

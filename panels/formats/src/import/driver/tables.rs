@@ -8,7 +8,7 @@ use crate::import::cpp::lexer::{Files, Token};
 use paneld_model::Diagnostic;
 
 /// A declaration's type stands at most so many words before its `=`.
-const LONGEST_DECLARATION: usize = 12;
+const LONGEST_DECLARATION_WORDS: usize = 12;
 
 pub(super) struct Table<'a> {
     /// `None` for fields that were pasted without their declaration.
@@ -36,7 +36,7 @@ impl<'a> Tables<'a> {
             let (name, kind) = match &words[start..] {
                 ["=", "{", ..] => {
                     parser.next += 2;
-                    declaration(&words[start.saturating_sub(LONGEST_DECLARATION)..start])
+                    declaration(&words[start.saturating_sub(LONGEST_DECLARATION_WORDS)..start])
                 }
                 [".", _, "=" | ".", ..] if starts_item => (None, None),
                 [name, "(", ..] if starts_item && MODE_MACROS.contains(name) => (None, None),

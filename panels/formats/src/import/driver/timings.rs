@@ -6,9 +6,9 @@ use super::figures::figure;
 use super::initializer::{List, MODE_MACROS, Value};
 use super::tables::Tables;
 use crate::import::mode_flags::Flags;
-use crate::import::offer::{Axis, Flaw, Timing, Triple};
-use crate::import::timing_line::{axis_of_positions, khz_of_period};
-use paneld_model::{Diagnostic, Mode};
+use crate::import::numbers::khz_of_period;
+use crate::import::offer::{Axis, CheckedTiming, Flaw, Timing, Triple};
+use paneld_model::Diagnostic;
 
 /// The arguments of `DRM_MODE`, and the fields of `fb_videomode`, in their order.
 const DRM_MODE_ARGUMENTS: &str = "name type clock hdisplay hsync_start hsync_end htotal hskew \
@@ -31,7 +31,7 @@ pub(super) struct TimingTable<'a> {
     pub list: &'a List<'a>,
     kind: Kind,
     /// The fields that are given by their place and not by name.
-    placed: Vec<(&'static str, Value<'a>)>,
+    positional: Vec<(&'static str, Value<'a>)>,
     /// The macro that fills it, if one does.
     mode_macro: Option<&'a str>,
 }
@@ -63,8 +63,8 @@ impl<'a> TimingTable<'a> {
             }
             _ => return None,
         };
-        let placed = names.split_whitespace().zip(places.into_iter().map(Value::Expression));
-        Some(Self { tables, list, kind, placed: placed.collect(), mode_macro })
+        let positional = names.split_whitespace().zip(places.into_iter().map(Value::Expression));
+        Some(Self { tables, list, kind, positional: positional.collect(), mode_macro })
     }
 
     pub fn is_preferred(&self) -> bool {
@@ -72,7 +72,7 @@ impl<'a> TimingTable<'a> {
         words.is_some_and(|words| words.contains(&"DRM_MODE_TYPE_PREFERRED"))
     }
 
-    pub fn read(&self) -> std::result::Result<(Timing, Mode), Flaw> {
+    pub fn read(&self) -> CheckedTiming {
         let read = self.check_shape().and_then(|()| match self.kind {
             Kind::Drm => self.drm_mode(),
             Kind::Display => self.display_timing(),
@@ -84,7 +84,7 @@ impl<'a> TimingTable<'a> {
 
     fn check_shape(&self) -> Result<()> {
         match self.mode_macro {
-            Some("DRM_MODE") if self.placed.len() < DRM_MODE_ARGUMENTS.split(' ').count() => {
+            Some("DRM_MODE") if self.positional.len() < DRM_MODE_ARGUMENTS.split(' ').count() => {
                 return Err(self.error("`DRM_MODE` takes 14 arguments".to_owned()));
             }
             Some("DRM_MODE") | None => {}
@@ -108,7 +108,7 @@ impl<'a> TimingTable<'a> {
             let need = |part: &str| self.need(&format!("{}{part}", &name[..1]));
             let positions =
                 [need("display")?, need("sync_start")?, need("sync_end")?, need("total")?];
-            axis_of_positions(name, positions, positive).map_err(|why| self.error(why))
+            Axis::of_positions(name, positions, positive).map_err(|why| self.error(why))
         };
         let timing = Timing {
             clock_khz: [self.need("clock")?; 3],
@@ -176,8 +176,9 @@ impl<'a> TimingTable<'a> {
     }
 
     fn get(&self, field: &str) -> Option<&Value<'a>> {
-        let placed = self.placed.iter().find(|(name, _)| *name == field).map(|(_, value)| value);
-        self.list.get(field).or(placed)
+        let positional =
+            self.positional.iter().find(|(name, _)| *name == field).map(|(_, value)| value);
+        self.list.get(field).or(positional)
     }
 
     fn need(&self, field: &str) -> Result<u32> {

@@ -3,7 +3,7 @@
 use super::figures::figure;
 use super::initializer::{List, Value};
 use super::tables::Tables;
-use crate::import::offer::Facts;
+use crate::import::notes::Notes;
 use crate::import::power::Wait;
 use paneld_model::text::quoted;
 
@@ -16,12 +16,7 @@ const AFTER_BACKLIGHT: &str = "disable";
 /// The driver counts it from the moment that the supply is off, and not before.
 const WITH_VCC_OFF: &str = "unprepare";
 
-pub(super) fn read(
-    tables: &Tables,
-    owners: &[&List],
-    facts: &mut Facts,
-    remarks: &mut Vec<String>,
-) {
+pub(super) fn read(tables: &Tables, owners: &[&List], notes: &mut Notes) {
     let mut given = Vec::new();
     for (name, value) in owners.iter().flat_map(|owner| delay_fields(owner)) {
         let others = [VCC_TO_BACKLIGHT, AFTER_BACKLIGHT, WITH_VCC_OFF];
@@ -35,15 +30,15 @@ pub(super) fn read(
             (Some(_), Err(why)) => format!("A wait is left out: {}.", why.one_line()),
             (None, _) => format!("{} looks like a wait, but is not understood.", quoted(&name)),
         };
-        facts.unread.sequence = true;
-        remarks.push(remark);
+        notes.facts.unread.sequence = true;
+        notes.remark(remark);
     }
 
     let longest = |fields: &[&str]| {
         let waits = given.iter().filter(|(field, _)| fields.contains(field)).map(|(_, wait)| wait);
         waits.max_by_key(|wait| wait.least_ms).cloned()
     };
-    let waits = &mut facts.waits;
+    let waits = &mut notes.facts.waits;
     waits.vcc_to_video = longest(&BEFORE_VIDEO);
     let waited_ms = waits.vcc_to_video.as_ref().map_or(0, |wait| wait.least_ms);
     let rest = longest(&[VCC_TO_BACKLIGHT])

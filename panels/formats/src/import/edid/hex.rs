@@ -7,7 +7,7 @@ use paneld_model::{Diagnostic, Source};
 
 /// The base block and the most extensions that it can count.
 const MAX_EDID_BYTES: usize = 256 * BLOCK_BYTES;
-/// A log repeats its EDIDs at every probe, and has named each connector long before this.
+/// A log repeats its EDIDs at every probe, so each connector's is among this many.
 const MAX_DUMPS: usize = 64;
 const ROW_BYTES: usize = 16;
 
@@ -43,46 +43,49 @@ pub(super) fn find(text: &str) -> Vec<Dump> {
     let rows = [(8, true), (8, false), (16, true), (16, false)]
         .map(|(offset_radix, is_swapped)| Layout::Rows { offset_radix, is_swapped });
     // A wrong layout gets no further than the first row.
-    let readings = rows.into_iter().chain([Layout::Plain]).map(|layout| runs(text, layout));
+    let readings =
+        rows.into_iter().chain([Layout::Plain]).map(|layout| dumps_in_layout(text, layout));
     let best = readings.max_by_key(|dumps| dumps.iter().map(|dump| dump.bytes.len()).max());
     best.unwrap_or_default()
 }
 
-fn runs(text: &str, layout: Layout) -> Vec<Dump> {
-    let mut runs = Vec::new();
+fn dumps_in_layout(text: &str, layout: Layout) -> Vec<Dump> {
+    let mut dumps = Vec::new();
     let mut current: Option<Dump> = None;
-    let (mut start, mut repeats) = (0, false);
+    let (mut start, mut follows_star) = (0, false);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        if runs.len() == MAX_DUMPS {
+        if dumps.len() == MAX_DUMPS {
             break;
         }
         let span = start..start + line.len();
         start = span.end;
         let words = words(line);
         if words.is_empty() || (layout != Layout::Plain && words == ["*"]) {
-            repeats |= !words.is_empty();
+            follows_star |= !words.is_empty();
             continue;
         }
-        let repeats = std::mem::take(&mut repeats);
-        if let Some(run) = &mut current {
-            run.end = span.clone();
-            if append(&mut run.bytes, &words, layout, repeats).is_some() && may_be_edid(&run.bytes)
+        let follows_star = std::mem::take(&mut follows_star);
+        if let Some(dump) = &mut current {
+            dump.end = span.clone();
+            if append(&mut dump.bytes, &words, layout, follows_star).is_some()
+                && may_be_edid(&dump.bytes)
             {
                 continue;
             }
-            runs.extend(current.take().filter(|run| run.bytes.starts_with(&HEADER)));
+            dumps.extend(current.take().filter(|dump| dump.bytes.starts_with(&HEADER)));
         }
         let mut bytes = Vec::new();
         if append(&mut bytes, &words, layout, false).is_some() && may_be_edid(&bytes) {
             current = Some(Dump { bytes, line: number, end: span });
         }
     }
-    runs.extend(current.filter(|run| run.bytes.starts_with(&HEADER)));
-    runs
+    dumps.extend(current.filter(|dump| dump.bytes.starts_with(&HEADER)));
+    dumps
 }
 
 fn may_be_edid(bytes: &[u8]) -> bool {
-    bytes.len() <= MAX_EDID_BYTES && bytes.iter().zip(HEADER).all(|(byte, due)| *byte == due)
+    bytes.len() <= MAX_EDID_BYTES
+        && bytes.iter().zip(HEADER).all(|(byte, expected)| *byte == expected)
 }
 
 /// The words of a line, without the label, log prefix or comment around its bytes.
@@ -90,7 +93,7 @@ fn words(line: &str) -> Vec<&str> {
     let line = line.trim();
     let is_row = line.split_whitespace().next().is_some_and(|word| offset(word, 16).is_some());
     let mut data = line;
-    // A row's characters may look like any of these.
+    // A row of a hex dump ends with its bytes as characters, which may look like a label.
     if !is_row {
         for label in ["): ", "EDID:", "hex:", "=", "{"] {
             data = data.split_once(label).map_or(data, |(_, rest)| rest);
@@ -108,8 +111,8 @@ fn offset(word: &str, radix: u32) -> Option<usize> {
 }
 
 /// Adds a line's bytes, or gives `None` if it is not the next line of the dump.
-/// `repeats` says that the line before was `*`, which stands for rows like the last.
-fn append(bytes: &mut Vec<u8>, words: &[&str], layout: Layout, repeats: bool) -> Option<()> {
+/// `follows_star` says that the line before was `*`, which stands for rows like the last.
+fn append(bytes: &mut Vec<u8>, words: &[&str], layout: Layout, follows_star: bool) -> Option<()> {
     let Layout::Rows { offset_radix, is_swapped } = layout else {
         let parts: Option<Vec<Vec<u8>>> = words.iter().map(|word| unhex(word)).collect();
         bytes.extend(parts?.concat());
@@ -117,7 +120,7 @@ fn append(bytes: &mut Vec<u8>, words: &[&str], layout: Layout, repeats: bool) ->
     };
     let (first, data) = words.split_first()?;
     let start = offset(first, offset_radix).filter(|start| *start <= MAX_EDID_BYTES)?;
-    if repeats {
+    if follows_star {
         let row = *bytes.last_chunk::<ROW_BYTES>()?;
         bytes.extend(row.iter().cycle().take(start.checked_sub(bytes.len())?));
     }

@@ -1,6 +1,6 @@
 //! The display range limits: the frame rates, the line rates and the highest clock.
 
-use super::block::Block;
+use super::block::{Block, is_version_1_4};
 use super::timings::descriptors;
 use crate::import::offer::Ranges;
 use paneld_model::Mode;
@@ -27,7 +27,7 @@ impl Limits {
     pub fn of(base: &Block) -> Option<Self> {
         let mut all = descriptors(base).iter();
         let bytes = all.find(|bytes| bytes[..4] == [0, 0, 0, RANGE_LIMITS])?;
-        let is_1_4 = base[19] >= 4;
+        let is_1_4 = is_version_1_4(base);
         // Each of four bits adds 255 to one figure.
         let figure = |place: usize| {
             let has_offset = is_1_4 && bytes[4] >> place & 1 == 1;
@@ -82,8 +82,8 @@ impl Limits {
         }
         // Without a highest clock, none is known to work but the mode's own.
         let max_clock_khz = self.max_clock_khz.unwrap_or(mode.clock_khz);
-        let frame_rate_hz = with_own(self.frame_rate_hz, mode.refresh_hz());
-        let line_rate_khz = with_own(self.line_rate_khz, mode.line_rate_khz());
+        let frame_rate_hz = range_including(self.frame_rate_hz, mode.refresh_hz());
+        let line_rate_khz = range_including(self.line_rate_khz, mode.line_rate_khz());
         let has_clock = mode.clock_khz <= max_clock_khz + CLOCK_ROUNDING_KHZ;
         if !has_clock || frame_rate_hz.is_none() || line_rate_khz.is_none() {
             return Err(format!(" for {}, since that timing lies outside them", mode.name()));
@@ -94,7 +94,7 @@ impl Limits {
 }
 
 /// The range, stretched to the mode's own figure if only rounding keeps that out, as 60 does 60.02.
-fn with_own(range: [u32; 2], own: f64) -> Option<[f64; 2]> {
+fn range_including(range: [u32; 2], own: f64) -> Option<[f64; 2]> {
     let [least, most] = range.map(f64::from);
     let (below, above) = ((own * 100.0).floor() / 100.0, (own * 100.0).ceil() / 100.0);
     (own > least - ROUNDING && own < most + ROUNDING).then_some([least.min(below), most.max(above)])

@@ -1,12 +1,16 @@
 //! Makes offers of an EDID's bytes, with what it says of the panel.
 
-use super::block::{BLOCK_BYTES, Block, cut_short, sums_to_zero};
+use super::block::{BLOCK_BYTES, Block, cut_short, is_version_1_4, sums_to_zero};
 use super::ranges::Limits;
 use super::timings::{self, Detailed};
 use crate::import::Options;
 use crate::import::offer::{Facts, Found, Offer};
 use paneld_model::Diagnostic;
 use paneld_model::spec::Colours;
+
+/// Places in the base block.
+const VERSION_BYTE: usize = 18;
+const EXTENSION_COUNT_BYTE: usize = 126;
 
 pub fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagnostic> {
     let refusal = |why: String| Diagnostic::plain(format!("{name}: {why}"));
@@ -22,10 +26,11 @@ pub fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagno
         }
         remarks.push(format!("The EDID's {why}."));
     }
-    if base[18] != 1 {
-        return Err(refusal(format!("the EDID's version is {}, and only 1 is known", base[18])));
+    let version = base[VERSION_BYTE];
+    if version != 1 {
+        return Err(refusal(format!("the EDID's version is {version}, and only 1 is known")));
     }
-    let announced = usize::from(base[126]);
+    let announced = usize::from(base[EXTENSION_COUNT_BYTE]);
     let announced_bytes = (announced + 1) * BLOCK_BYTES;
     if bytes.len() != announced_bytes {
         remarks.push(format!(
@@ -63,7 +68,8 @@ pub fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Found, Diagno
     Ok(Found { format: "EDID", offers: detailed.into_iter().map(offer).collect(), remarks })
 }
 
-/// A timing's size is in mm and the header's in cm, but some timings hold only an aspect ratio.
+/// A timing's size is in mm, and so is preferred to the header's in cm. But some timings hold only
+/// an aspect ratio, which shows by being at most half the header's size.
 fn finer_size_mm(header: Option<[u32; 2]>, timing: [u32; 2]) -> Option<[u32; 2]> {
     let is_near = |coarse: [u32; 2]| (0..2).all(|side| timing[side] * 2 > coarse[side]);
     if !timing.contains(&0) && header.is_none_or(is_near) { Some(timing) } else { header }
@@ -90,7 +96,7 @@ fn facts(base: &Block) -> Facts {
         f64::from(u16::from(base[27 + index]) << 2 | u16::from(low)) / 1024.0
     };
     let [red, green, blue, white] = [0, 2, 4, 6].map(|x| [coordinate(x), coordinate(x + 1)]);
-    let states_depth = base[19] >= 4 && base[20] & 0x80 != 0;
+    let states_depth = is_version_1_4(base) && base[20] & 0x80 != 0;
     let bits_per_colour = 4 + 2 * (base[20] >> 4 & 7);
     let size_cm = [base[21], base[22]];
     Facts {

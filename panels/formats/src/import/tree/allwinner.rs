@@ -7,7 +7,7 @@ use crate::import::offer::Offer;
 
 pub(super) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
     let tree = reader.tree;
-    let is_panel = |id: &Id| allwinner::TELLING_KEYS.iter().any(|key| tree.has(*id, key));
+    let is_panel = |id: &Id| allwinner::PANEL_KEYS.iter().any(|key| tree.has(*id, key));
     let section = |id: Id| {
         let keys = tree.nodes[id].properties.keys();
         Section {
@@ -16,7 +16,7 @@ pub(super) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
             is_in_tree: true,
             is_disabled: reader.tree.is_disabled(id),
             values: keys.map(|key| (key.clone(), value(reader, id, key))).collect(),
-            place: Box::new(move |key, why| reader.error(id, key, why)),
+            error_at: Box::new(move |key, why| reader.error(id, key, why)),
         }
     };
     allwinner::offers(reader.name, tree.walk(ROOT).into_iter().filter(is_panel).map(section))

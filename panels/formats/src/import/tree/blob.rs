@@ -1,7 +1,7 @@
 //! Reads a flattened device tree, checking every offset as it goes.
 //!
-//! The `dtoolkit` crate refuses a whole blob for one name of over 31 letters, which real boards have.
-//! `fdt` promises not to panic on a damaged blob only in an alpha release.
+//! The `dtoolkit` crate refuses a whole blob for one name of over 31 letters, which real boards
+//! have. `fdt` promises not to panic on a damaged blob only in an alpha release.
 
 use super::nodes::{Id, MAX_NAME_BYTES, Property, ROOT, Tree, Value};
 

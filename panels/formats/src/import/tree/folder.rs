@@ -1,4 +1,5 @@
-//! Reads a device tree as the kernel shows it: a folder for each node, and a file for each property.
+//! Reads a device tree as the kernel shows it: a folder for each node, and a file for each
+//! property.
 
 use std::fs;
 use std::io::Read;

@@ -1,4 +1,5 @@
-//! Reads device trees. Source, blob and folder become the same [`nodes::Tree`], and timings come from that.
+//! Reads device trees. Source, blob and folder become the same [`nodes::Tree`], and timings come
+//! from that.
 
 mod allwinner;
 mod amlogic;

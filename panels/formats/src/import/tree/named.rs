@@ -1,41 +1,54 @@
 //! Finds the panels that a tree names only by `compatible`, and asks their drivers' source.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use super::around::{self, Findings, Outputs};
+use super::around::{self, Outputs};
 use super::nodes::{Id, ROOT, Tree};
 use super::reader::{Reader, Result};
+use crate::import::MAX_INPUT_BYTES;
+use crate::import::driver::ParsedDriver;
+use crate::import::notes::Notes;
 use crate::import::offer::Offer;
-use crate::import::{MAX_INPUT_BYTES, driver};
 use paneld_model::Source;
 use paneld_model::text::{quoted, read_bytes};
 
-/// Each is looked up in every driver, and no board has more.
+/// The most panels that are looked up, and the most compatibles of each. No real board has more.
 const MAX_PANELS: usize = 8;
-/// Parts of a `compatible` that belong to a panel's neighbours, which have its name in theirs.
+/// A node such as `panel-backlight` is named like a panel. These words in its `compatible` rule it
+/// out.
 const NOT_PANELS: [&str; 6] = ["backlight", "regulator", "gpio", "led", "touch", "pinctrl"];
 
-/// The source of the panel drivers that the user gave.
-pub(super) struct Drivers(Vec<Source>);
+/// The panel drivers that the user gave.
+pub(super) struct Drivers(Vec<Driver>);
+
+struct Driver {
+    source: Source,
+    /// Filled at the first look-up, so that a driver that is never asked cannot fail the import.
+    parsed: OnceCell<Result<ParsedDriver>>,
+}
 
 impl Drivers {
     pub fn load(reader: &Reader) -> Result<Self> {
         let load = |path: &std::path::PathBuf| {
-            Source::decode(path.display().to_string(), &read_bytes(path, MAX_INPUT_BYTES)?)
+            let bytes = read_bytes(path, MAX_INPUT_BYTES)?;
+            let source = Source::decode(path.display().to_string(), &bytes)?;
+            Ok(Driver { source, parsed: OnceCell::new() })
         };
         reader.options.drivers.iter().map(load).collect::<Result<_>>().map(Self)
     }
 
     /// Every string in their source, and so every `compatible` that they know.
     fn strings(&self) -> BTreeSet<&str> {
-        self.0.iter().flat_map(|source| source.text.split('"')).collect()
+        self.0.iter().flat_map(|driver| driver.source.text.split('"')).collect()
     }
 
     /// The kernel too takes the first `compatible` that some driver knows.
     pub fn offers(&self, reader: &Reader, panel: Id) -> Result<Vec<Offer>> {
         for compatible in part_names(reader.tree, panel) {
-            for source in &self.0 {
-                let offers = driver::offers_for(source, &compatible, reader.options)?;
+            for Driver { source, parsed } in &self.0 {
+                let parsed = parsed.get_or_init(|| ParsedDriver::parse(source, reader.options));
+                let offers = parsed.as_ref().map_err(Clone::clone)?.offers_for(&compatible);
                 if !offers.is_empty() {
                     return Ok(offers);
                 }
@@ -45,7 +58,7 @@ impl Drivers {
     }
 }
 
-/// Generic names such as `simple-panel` have no maker before them.
+/// A panel's compatibles of the form `maker,model`, without generic ones such as `simple-panel`.
 fn part_names(tree: &Tree, panel: Id) -> impl Iterator<Item = String> {
     tree.texts(panel, "compatible").filter(|name| name.contains(',')).take(MAX_PANELS)
 }
@@ -67,20 +80,20 @@ pub(super) fn offers(
             unknown.push(format!("{} ({})", quoted(&name), tree.path(panel)));
         }
         for offer in known {
-            offers.push(in_tree(reader, outputs, panel, offer)?);
+            offers.push(with_tree_facts(reader, outputs, panel, offer)?);
         }
     }
     Ok((offers, unknown))
 }
 
 /// Adds to a driver's offer what the tree says around that panel.
-pub(super) fn in_tree(
+pub(super) fn with_tree_facts(
     reader: &Reader,
     outputs: &Outputs,
     panel: Id,
     mut offer: Offer,
 ) -> Result<Offer> {
-    let Findings { facts, remarks } = around::read(reader, outputs, panel, None, offer.facts)?;
+    let Notes { facts, remarks } = around::read(reader, outputs, panel, None, offer.facts)?;
     offer.origin = format!("{}, {}", reader.tree.path(panel), offer.origin);
     offer.remarks.extend(remarks);
     Ok(Offer { facts, ..offer })

@@ -7,7 +7,7 @@ use crate::import::cpp::lexer::Token;
 
 /// The kernel's own limit on nesting. It also bounds our recursion.
 const MAX_DEPTH: usize = 64;
-/// The specification allows 31 and an address.
+/// The specification allows only 31 letters and an address, but real boards have longer names.
 pub(super) const MAX_NAME_BYTES: usize = 256;
 const MAX_NODES: usize = 100_000;
 
@@ -198,7 +198,7 @@ impl Tree {
         self.texts(id, "compatible").any(|entry| entry == name)
     }
 
-    /// None if the property is missing, or is not made of cells.
+    /// Empty if the property is missing, or is not made of cells.
     pub fn cells(&self, id: Id, name: &str) -> Vec<Cell> {
         match self.value(id, name) {
             Some(Value::Cells(cells)) => cells.clone(),
@@ -210,7 +210,8 @@ impl Tree {
         }
     }
 
-    /// Which of the macros `names` a property holds, by name or by value. Their values count up from `first`.
+    /// Which of the macros `names` a property holds, by name or by value. Their values count up
+    /// from `first`.
     pub fn named_number(&self, id: Id, key: &str, first: u32, names: &[&str]) -> Option<usize> {
         match &self.cells(id, key)[..] {
             [Cell::Number(number)] => {
@@ -237,8 +238,9 @@ impl Tree {
         self.node_at(self.cells(id, name).first()?)
     }
 
-    /// Makes a tree that has been read whole ready for use.
-    pub fn complete(&mut self) -> Result<(), String> {
+    /// Makes references and labels lead to their nodes. Call it once, when the whole tree has been
+    /// read.
+    pub fn resolve_references(&mut self) -> Result<(), String> {
         for id in self.walk(ROOT) {
             for key in ["phandle", "linux,phandle"] {
                 if let [Cell::Number(handle)] = self.cells(id, key)[..] {

@@ -21,7 +21,7 @@ pub(super) fn find(
     mut remarks: Vec<String>,
     options: &Options,
 ) -> Result<Found> {
-    tree.complete().map_err(|why| Diagnostic::plain(format!("{name}: {why}")))?;
+    tree.resolve_references().map_err(|why| Diagnostic::plain(format!("{name}: {why}")))?;
     let has_gaps = !remarks.is_empty();
     let reader = Reader { name, tree: &tree, files, options };
     let mut offers = amlogic::offers(&reader)?;

@@ -262,7 +262,7 @@ impl<'a> Parser<'a> {
         Ok(values::value(&self.words_of_value()?))
     }
 
-    /// Reads up to the `;`. Running into the next statement would lose it without a word.
+    /// Reads up to the `;`. A missing one is an error, since the next statement would be lost.
     fn words_of_value(&mut self) -> Result<Vec<&'a str>> {
         let start = self.position - 1;
         let (mut words, mut in_path) = (Vec::new(), false);

@@ -62,7 +62,8 @@ impl Reader<'_> {
     }
 }
 
-/// A string of three digits and its NUL is as long as a cell. Only a clock is ever that large.
+/// A string such as "800" with its NUL has the four bytes of a cell. As a cell it would be over
+/// 800 million, and only a clock is ever that large.
 fn is_text(bytes: &[u8], key: &str) -> bool {
     let is_three_digits = matches!(bytes, [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', 0]);
     !bytes.len().is_multiple_of(4) || (is_three_digits && key != "clock-frequency")

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::around::{self, Findings, Outputs};
+use super::around::{self, Outputs};
 use super::named::{self, Drivers};
 use super::nodes::{Id, ROOT};
 use super::reader::{Reader, Result};
+use crate::import::notes::Notes;
 use crate::import::offer::{Axis, Flaw, Offer, Timing, too_many_offers};
 use paneld_model::text::quoted;
 
@@ -35,7 +36,7 @@ pub(super) fn offers(reader: &Reader, outputs: &Outputs, drivers: &Drivers) -> R
         let known = from_driver.first().map(|offer| offer.facts.clone());
         // `panel-timing` overrides the driver's timing, but `display-timings` does not.
         for offer in from_driver.into_iter().filter(|_| above.is_some()) {
-            let mut offer = named::in_tree(reader, outputs, panel, offer)?;
+            let mut offer = named::with_tree_facts(reader, outputs, panel, offer)?;
             offer.remarks.push(DRIVER_COMES_FIRST.to_owned());
             // The tree's timings are not this panel's, so they must not become its bands.
             offer.facts.panel = list;
@@ -64,7 +65,7 @@ fn in_list(
     reader: &Reader,
     list: Id,
     mut timings: Vec<Id>,
-    surroundings: impl Fn(Id) -> Result<Findings>,
+    surroundings: impl Fn(Id) -> Result<Notes>,
 ) -> Vec<Offer> {
     let tree = reader.tree;
     let mut remarks = Vec::new();
@@ -75,17 +76,17 @@ fn in_list(
     }
     if pointed.is_none() && marked.is_some_and(|marked| marked != timings[0]) {
         remarks.push(
-                "`native-mode` is inside a timing. That one is preferred here, though the kernel would take the first."
-                    .to_owned(),
-            );
+            "`native-mode` is inside a timing. That one is preferred here, though the kernel would take the first."
+                .to_owned(),
+        );
     }
     timings.sort_by_key(|id| Some(*id) != pointed.or(marked));
 
     let offer = |id: Id| {
         let mut remarks = remarks.clone();
-        let findings = surroundings(id);
-        let timing = findings.clone().and_then(|_| timing(reader, id, &mut remarks));
-        let Findings { facts, remarks: more } = findings.unwrap_or_default();
+        let notes = surroundings(id);
+        let timing = notes.clone().and_then(|_| timing(reader, id, &mut remarks));
+        let Notes { facts, remarks: more } = notes.unwrap_or_default();
         remarks.extend(more);
         let scans = [
             ("interlaced", "interlaced"),

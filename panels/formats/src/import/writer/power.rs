@@ -2,7 +2,7 @@
 
 use super::toml_text::string;
 use crate::import::choose::Choice;
-use crate::import::power::{Dimming, Wait, Waits};
+use crate::import::power::{CAUTIOUS_LIGHT_OFF_MS, CAUTIOUS_LIGHT_ON_MS, Dimming, Wait, Waits};
 use paneld_model::text::figure;
 
 /// The longest wait that a panel file may hold.
@@ -30,14 +30,14 @@ const SPANS: [Span; 5] = [
     Span {
         key: "video_to_backlight_ms",
         words: "from the video to the backlight",
-        least_ms: 500,
+        least_ms: CAUTIOUS_LIGHT_ON_MS,
         most_ms: None,
         wait: |waits| &waits.video_to_backlight,
     },
     Span {
         key: "backlight_off_to_video_off_ms",
         words: "from backlight off to video off",
-        least_ms: 200,
+        least_ms: CAUTIOUS_LIGHT_OFF_MS,
         most_ms: None,
         wait: |waits| &waits.backlight_off_to_video_off,
     },
@@ -62,8 +62,8 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
     let mut rows = String::new();
     let (mut taken, mut assumed, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
     for span in &SPANS {
-        let limit = match (span.wait)(&facts.waits).as_ref().filter(|wait| fits(wait, &mut doubts))
-        {
+        let given = (span.wait)(&facts.waits).as_ref();
+        let limit = match given.filter(|wait| is_within_limit(wait, &mut doubts)) {
             Some(wait) => {
                 taken.push(format!("{} ms {} ({})", wait.least_ms, span.words, wait.name));
                 given_limit(span, wait, format, &mut doubts)
@@ -80,7 +80,7 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
     for (wait, from, to) in
         [(pwm_to_backlight, "PWM on", "BLON on"), (backlight_off_to_pwm_off, "BLON off", "PWM off")]
     {
-        if let Some(wait) = wait.as_ref().filter(|wait| fits(wait, &mut doubts)) {
+        if let Some(wait) = wait.as_ref().filter(|wait| is_within_limit(wait, &mut doubts)) {
             taken.push(format!("{} ms from {from} to {to} ({})", wait.least_ms, wait.name));
             let limit = minimum(wait, format);
             rows += &format!(
@@ -110,7 +110,7 @@ pub(super) fn sequence_table(choice: &Choice, remarks: &mut Vec<String>) -> Stri
     )
 }
 
-fn fits(Wait { least_ms, name }: &Wait, doubts: &mut Vec<String>) -> bool {
+fn is_within_limit(Wait { least_ms, name }: &Wait, doubts: &mut Vec<String>) -> bool {
     let fits = *least_ms <= LONGEST_WAIT_MS;
     doubts.extend((!fits).then(|| {
         format!("{name} is {least_ms} ms, over the limit of {LONGEST_WAIT_MS}, and is ignored. Is it in the right unit?")

@@ -11,7 +11,7 @@ const LINE_RATES_KHZ: [f64; 2] = [0.1, 1000.0];
 const CLOCKS_KHZ: [f64; 2] = [0.0, 4e6];
 
 /// The band's ranges, without those that contradict its own timing.
-pub(super) fn sound(band: &Band, remarks: &mut Vec<String>) -> Ranges {
+pub(super) fn consistent(band: &Band, remarks: &mut Vec<String>) -> Ranges {
     let (ranges, mode) = (band.ranges, band.mode);
     let mut holds = |name: &str, [least, most]: [f64; 2], own: f64, [floor, ceiling]: [f64; 2]| {
         let fault = if !(least..=most).contains(&own) {
@@ -34,7 +34,7 @@ pub(super) fn sound(band: &Band, remarks: &mut Vec<String>) -> Ranges {
         whole("the clocks of a line", ranges.htotal, mode.htotal.into(), totals(mode.hdisplay));
     let vtotal =
         whole("the lines of a frame", ranges.vtotal, mode.vtotal.into(), totals(mode.vdisplay));
-    let own_line_khz = f64::from(mode.clock_khz) / f64::from(mode.htotal);
+    let own_line_khz = mode.line_rate_khz();
     Ranges {
         clock_khz,
         htotal,

@@ -2,9 +2,10 @@
 
 use super::toml_text::string;
 use crate::import::Options;
+use crate::import::bus_format::lvds_mapping;
 use crate::import::choose::Choice;
 use crate::import::offer::{Facts, Link};
-use paneld_model::spec::DataMapping;
+use paneld_model::spec::{Colours, DataMapping};
 use paneld_model::text::figure;
 use paneld_model::{Diagnostic, Mode};
 
@@ -22,17 +23,7 @@ pub(super) fn table(
 ) -> Result<(u32, String), Diagnostic> {
     let (facts, mode) = (&choice.facts, choice.bands[0].mode);
     let known_mapping = options.data_mapping.or(facts.data_mapping);
-    let link = match facts.link {
-        Link::Other(name) => {
-            remarks.push(format!(
-                "This timing is for {name}, which a panel file has no word for. It is written as for an LVDS panel behind a bridge."
-            ));
-            Link::Lvds
-        }
-        Link::Edp { .. } if options.ports.is_some() => Link::Lvds,
-        _ if known_mapping.is_some() => Link::Lvds,
-        link => link,
-    };
+    let link = written_link(facts, options, remarks);
     let is_one_stream = matches!(link, Link::Parallel | Link::Edp { .. });
     let known_ports = options.ports.or(facts.ports).or(is_one_stream.then_some(1));
     let ports = known_ports.unwrap_or_else(|| assumed_ports(link, mode, facts, remarks));
@@ -47,26 +38,29 @@ pub(super) fn table(
         ));
     }
 
-    let ports_row = |key| format!("{key} = {ports}{}\n", mark(known_ports.is_some()));
+    let ports_row = |key| format!("{key} = {ports}{}\n", assumed_comment(known_ports.is_some()));
     let optional_row = |key, count: Option<u32>| count.map(|count| format!("{key} = {count}\n"));
     let (link_rows, is_depth_known) = match link {
         Link::Parallel => {
-            let rows = other_interface("rgb", "parallel RGB", facts, remarks);
+            let rows = interface_rows("rgb", "parallel RGB", facts, remarks);
             (ports_row("ports") + &rows, facts.bits_per_colour.is_some())
         }
         Link::Edp { lanes } => {
-            let rows = other_interface("edp", "eDP", facts, remarks);
+            let rows = interface_rows("edp", "eDP", facts, remarks);
             let lanes = optional_row("lanes", lanes).unwrap_or_default();
             (rows + &lanes, facts.bits_per_colour.is_some())
         }
         Link::VByOne { regions } => {
-            let rows = other_interface("v-by-one", "V-by-One", facts, remarks);
+            let rows = interface_rows("v-by-one", "V-by-One", facts, remarks);
             let regions = optional_row("regions", regions).unwrap_or_default();
             (rows + &ports_row("lanes") + &regions, facts.bits_per_colour.is_some())
         }
         Link::Lvds | Link::Unknown | Link::Other(_) => {
             let mapping = known_mapping.unwrap_or_else(|| assumed_mapping(facts, remarks));
-            let row = format!("data_mappings = [\"{mapping}\"]{}\n", mark(known_mapping.is_some()));
+            let row = format!(
+                "data_mappings = [\"{mapping}\"]{}\n",
+                assumed_comment(known_mapping.is_some())
+            );
             (ports_row("ports") + &row, known_mapping.is_some())
         }
     };
@@ -74,28 +68,46 @@ pub(super) fn table(
     let grade = if known_ports.is_some() && is_depth_known { "stated" } else { "assumed" };
     let mut text = format!("\n[screen]\nsection = {}\n", string(choice.format));
     text += &format!("grade = \"{grade}\"\npixels = [{}, {}]\n", mode.hdisplay, mode.vdisplay);
-    match facts.size_mm {
-        Some(size) if size.iter().all(|side| (1..=10_000).contains(side)) => {
-            text += &format!("size_mm = {size:?}\n");
-        }
-        None | Some([0, 0]) => {}
-        Some([width, height]) => remarks.push(format!("A size of {width}x{height} mm is ignored.")),
-    }
+    text.extend(size_row(facts.size_mm, remarks));
     text += &link_rows;
-    if let Some(colours) = facts.colours {
-        let points = [colours.red, colours.green, colours.blue, colours.white];
-        for (key, [x, y]) in ["red", "green", "blue", "white"].into_iter().zip(points) {
-            text += &format!("{key} = [{x:.4}, {y:.4}]\n");
-        }
-    }
+    text.extend(facts.colours.map(colour_rows));
     Ok((ports, text))
 }
 
-fn mark(is_known: bool) -> &'static str {
+/// A data mapping, or a number of ports given for eDP, tells of an LVDS panel behind an encoder.
+fn written_link(facts: &Facts, options: &Options, remarks: &mut Vec<String>) -> Link {
+    match facts.link {
+        Link::Other(name) => {
+            remarks.push(format!(
+                "This timing is for {name}, which a panel file has no word for. It is written as for an LVDS panel behind a bridge."
+            ));
+            Link::Lvds
+        }
+        Link::Edp { .. } if options.ports.is_some() => Link::Lvds,
+        _ if options.data_mapping.or(facts.data_mapping).is_some() => Link::Lvds,
+        link => link,
+    }
+}
+
+fn size_row(size_mm: Option<[u32; 2]>, remarks: &mut Vec<String>) -> Option<String> {
+    let size @ [width, height] = size_mm.filter(|size| *size != [0, 0])?;
+    if !size.iter().all(|side| (1..=10_000).contains(side)) {
+        remarks.push(format!("A size of {width}x{height} mm is ignored."));
+        return None;
+    }
+    Some(format!("size_mm = {size:?}\n"))
+}
+
+fn colour_rows(Colours { red, green, blue, white }: Colours) -> String {
+    let points = [("red", red), ("green", green), ("blue", blue), ("white", white)];
+    points.map(|(key, [x, y])| format!("{key} = [{x:.4}, {y:.4}]\n")).concat()
+}
+
+fn assumed_comment(is_known: bool) -> &'static str {
     if is_known { "" } else { "  # assumed" }
 }
 
-fn other_interface(word: &str, name: &str, facts: &Facts, remarks: &mut Vec<String>) -> String {
+fn interface_rows(word: &str, name: &str, facts: &Facts, remarks: &mut Vec<String>) -> String {
     let bits = facts.bits_per_colour.unwrap_or(USUAL_BITS_PER_COLOUR);
     let depth = match facts.bits_per_colour {
         Some(_) => format!("with {bits} bits a colour"),
@@ -106,13 +118,12 @@ fn other_interface(word: &str, name: &str, facts: &Facts, remarks: &mut Vec<Stri
     ));
     format!(
         "interface = \"{word}\"\nbits_per_colour = {bits}{}\n",
-        mark(facts.bits_per_colour.is_some())
+        assumed_comment(facts.bits_per_colour.is_some())
     )
 }
 
 fn assumed_mapping(facts: &Facts, remarks: &mut Vec<String>) -> DataMapping {
-    let bits_per_colour = facts.bits_per_colour.unwrap_or(USUAL_BITS_PER_COLOUR);
-    let mapping = DataMapping { jeida: bits_per_colour == 6, bits_per_colour };
+    let mapping = lvds_mapping(false, facts.bits_per_colour.unwrap_or(USUAL_BITS_PER_COLOUR));
     let lack = match facts.unread.data_mapping {
         true => "The data mapping could not be told from the source",
         false => "The source has no data mapping",

@@ -51,7 +51,7 @@ fn dual_link_doubt(refresh_hz: f64) -> Option<String> {
 }
 
 fn rows(band: &Band, ports: u32, remarks: &mut Vec<String>) -> String {
-    let ranges = ranges::sound(band, remarks);
+    let ranges = ranges::consistent(band, remarks);
     let Timing { clock_khz, across, down } = ranges::widened(band, &ranges);
     let across = divisible(across, ports);
     let htotal = ranges::around(across.totals(), ranges.htotal);
@@ -70,28 +70,32 @@ fn rows(band: &Band, ports: u32, remarks: &mut Vec<String>) -> String {
     }
     let row = |key, [min, max]: [f64; 2]| format!("{key} = {{ min = {min}, max = {max} }}\n");
     text.extend(ranges.line_rate_khz.map(|khz| row("line_rate_khz", khz)));
-    if let Some(hz) = ranges.frame_rate_hz {
-        return text + &row("frame_rate_hz", hz);
+    text + &match ranges.frame_rate_hz {
+        Some(hz) => row("frame_rate_hz", hz),
+        None => inferred_frame_rate_row(Timing { clock_khz, across, down }),
     }
-    // Without this row the solver could not tell that `pal` means 100 Hz on a fast panel.
+}
+
+/// Without this row the solver could not tell that `pal` means 100 Hz on a fast panel.
+fn inferred_frame_rate_row(Timing { clock_khz, across, down }: Timing) -> String {
     let [clock_khz, htotal, vtotal] =
         [clock_khz, across.totals(), down.totals()].map(|triple| ends(triple).map(f64::from));
     let slack = FIXED_CLOCK_TOLERANCE_PPM / 1e6;
     let slowest_hz = clock_khz[0] * 1e3 / (htotal[1] * vtotal[1]) * (1.0 - slack);
     let fastest_hz = clock_khz[1] * 1e3 / (htotal[0] * vtotal[0]) * (1.0 + slack);
     let [min, max] = [slowest_hz, fastest_hz].map(|hz| figure(hz.clamp(0.1, 1000.0)));
-    text + &format!("frame_rate_hz = {{ min = {min}, max = {max}, grade = \"inferred\" }}\n")
+    format!("frame_rate_hz = {{ min = {min}, max = {max}, grade = \"inferred\" }}\n")
 }
 
 /// Moves the typical porches to figures that divide among the ports. The total stays as near as
-/// it can, and a porch that the source has is the last to vanish.
+/// it can. A porch that would round down to 0 is the first to be rounded up.
 fn divisible(mut axis: Axis, ports: u32) -> Axis {
     let typical = axis.porches.map(|part| part[1]);
     let spare: u32 = typical.iter().map(|clocks| clocks % ports).sum();
-    let mut neediest = [0, 1, 2];
-    neediest
+    let mut rounding_order = [0, 1, 2];
+    rounding_order
         .sort_by_key(|&part| (!(1..ports).contains(&typical[part]), ports - typical[part] % ports));
-    for (place, part) in (0..).zip(neediest) {
+    for (place, part) in (0..).zip(rounding_order) {
         let is_rounded_up = place < (spare + ports / 2) / ports;
         let clocks = (typical[part] / ports + u32::from(is_rounded_up)) * ports;
         axis.porches[part] =
@@ -104,7 +108,8 @@ fn ends([first, typical, last]: Triple) -> [u32; 2] {
     [first.min(typical).min(last), first.max(typical).max(last)]
 }
 
-/// One port's share of a range, in whole steps, of which `per_unit` make the row's unit.
+/// One port's share of a range, as a figure or as `[min, typ, max]`. It is rounded to whole kHz or
+/// clocks, and then divided by `per_unit`.
 fn limit(triple: Triple, ports: u32, per_unit: f64) -> String {
     let ([least, most], typical) = (ends(triple), triple[1]);
     let min = least.div_ceil(ports).min(typical / ports);

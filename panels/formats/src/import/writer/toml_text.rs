@@ -1,4 +1,4 @@
-//! Users' text as TOML.
+//! Quotes text from a source as a TOML string.
 
 use paneld_model::text::printable;
 

@@ -1,9 +1,9 @@
 //! Follows an Amlogic panel's `backlight_index` to the backlight's delays and PWM.
 
 use super::node::Node;
+use crate::import::notes::Notes;
 use crate::import::power::{Dimming, Wait};
 use crate::import::tree::reader::Result;
-use crate::import::vendor::Notes;
 use paneld_model::text::figure;
 
 /// As an index of a backlight or of a GPIO.
@@ -41,8 +41,8 @@ pub(super) fn read(
         Some(backlight) => describe(backlight, refresh_hz, notes),
         None => Ok(None),
     });
-    delays.unwrap_or_else(|damage| {
-        notes.pass_over(&damage);
+    delays.unwrap_or_else(|error| {
+        notes.remark_not_read(&error);
         notes.facts.unread.sequence = true;
         None
     })
@@ -66,7 +66,7 @@ fn describe(backlight: Node, refresh_hz: f64, notes: &mut Notes) -> Result<Optio
         notes
             .remark("The backlight has `key_valid` set, so the key store may replace its figures.");
     }
-    notes.doubt_keys(backlight.keys().filter(|key| !KNOWN_KEYS.contains(key)));
+    notes.remark_on_unknown_keys(backlight.keys().filter(|key| !KNOWN_KEYS.contains(key)));
     let pwm_delays_ms = dimming(backlight, refresh_hz, notes)?;
     let Some([line, on_value, _off_value, on_ms, off_ms]) = backlight.row("bl_power_attr")? else {
         return Ok(None);

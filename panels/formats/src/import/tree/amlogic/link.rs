@@ -1,15 +1,15 @@
 //! How the video reaches an Amlogic panel.
 
 use super::node::Node;
+use crate::import::notes::Notes;
 use crate::import::offer::Link;
 use crate::import::tree::reader::Result;
-use crate::import::vendor::Notes;
 use paneld_model::text::quoted;
 
-/// The depth must be in `notes` by now, since it is part of the data mapping.
+/// Call it after the timing is read, which notes the depth that the data mapping needs.
 pub(super) fn read(panel: Node, notes: &mut Notes) {
-    if let Err(damage) = read_interface(panel, notes) {
-        notes.pass_over(&damage);
+    if let Err(error) = read_interface(panel, notes) {
+        notes.remark_not_read(&error);
         notes.facts.unread.data_mapping = true;
         notes.facts.unread.ports = true;
     }

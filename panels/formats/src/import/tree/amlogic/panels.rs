@@ -2,10 +2,11 @@
 
 use super::node::Node;
 use super::{backlight, link, steps, timing};
+use crate::import::notes::{Notes, listed};
 use crate::import::offer::{Offer, too_many_offers};
 use crate::import::tree::nodes::ROOT;
 use crate::import::tree::reader::{Reader, Result};
-use crate::import::vendor::{MAX_KEYS, MAX_TIMINGS, Notes, listed};
+use crate::import::vendor::{MAX_KEYS, MAX_TIMINGS};
 
 /// Keys that are read, or that are known to say nothing that a panel file holds.
 const KNOWN_KEYS: [&str; 11] = [
@@ -51,7 +52,7 @@ pub(in crate::import::tree) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
         let backlight_delays = backlight::read(panel, &backlights, refresh_hz, &mut notes);
         steps::read(panel, backlight_delays, &mut notes);
         let is_known = |key: &&str| KNOWN_KEYS.contains(key) || timing::is_extra_key(key);
-        notes.doubt_keys(panel.keys().filter(|key| !is_known(key)));
+        notes.remark_on_unknown_keys(panel.keys().filter(|key| !is_known(key)));
 
         for found in timings {
             let mut notes = notes.clone();
@@ -66,8 +67,8 @@ pub(in crate::import::tree) fn offers(reader: &Reader) -> Result<Vec<Offer>> {
 /// The tree alone does not say which figures a board runs.
 fn remark_on_choice(panel: Node, panels: &[Node], notes: &mut Notes) {
     let driver = panel.driver();
-    let fellows = panels.iter().filter(|other| other.driver().id == driver.id);
-    let names: Vec<String> = fellows.map(|other| other.name().to_owned()).collect();
+    let siblings = panels.iter().filter(|other| other.driver().id == driver.id);
+    let names: Vec<String> = siblings.map(|other| other.name().to_owned()).collect();
     if names.len() > 1 {
         notes.remark(format!(
             "This is {}. The board runs the panel that U-Boot's `panel_type` names, which the tree does not tell. Give that name with --timing: {}.",

@@ -6,17 +6,13 @@ use std::ops::Range;
 
 use super::backlight::Delays;
 use super::node::Node;
-use crate::import::power::Wait;
+use crate::import::notes::Notes;
+use crate::import::power::{CAUTIOUS_LIGHT_OFF_MS, CAUTIOUS_LIGHT_ON_MS, Wait};
 use crate::import::tree::reader::Result;
-use crate::import::vendor::Notes;
 
 /// Real lists have up to 7.
 const MAX_STEPS: usize = 32;
 const END_OF_STEPS: u32 = 0xff;
-/// Without the backlight's own delays, the steps give only a part of the spans beside it. A part
-/// counts only where it is longer than the cautious wait that is assumed in its place.
-const CAUTIOUS_LIGHT_ON_MS: u32 = 500;
-const CAUTIOUS_LIGHT_OFF_MS: u32 = 200;
 
 /// In the order of the driver's numbers.
 const KINDS: [Kind; 9] = [
@@ -52,8 +48,8 @@ struct Step {
 /// `backlight` is `None` where the tree does not describe the panel's backlight.
 pub(super) fn read(panel: Node, backlight: Option<Delays>, notes: &mut Notes) {
     let [on, off] = ["power_on_step", "power_off_step"].map(|key| {
-        list(panel, key, notes).unwrap_or_else(|damage| {
-            notes.pass_over(&damage);
+        list(panel, key, notes).unwrap_or_else(|error| {
+            notes.remark_not_read(&error);
             notes.facts.unread.sequence = true;
             Vec::new()
         })
@@ -89,25 +85,25 @@ pub(super) fn read(panel: Node, backlight: Option<Delays>, notes: &mut Notes) {
     }
     let (on_ms, off_ms) = backlight.map(|own| (own.on_ms, own.off_ms)).unzip();
     notes.facts.waits.video_to_backlight =
-        beside_backlight(on_ms, before_light_ms, "power_on_step", CAUTIOUS_LIGHT_ON_MS);
+        backlight_wait(on_ms, before_light_ms, "power_on_step", CAUTIOUS_LIGHT_ON_MS);
     notes.facts.waits.backlight_off_to_video_off =
-        beside_backlight(off_ms, after_light_ms, "power_off_step", CAUTIOUS_LIGHT_OFF_MS);
+        backlight_wait(off_ms, after_light_ms, "power_off_step", CAUTIOUS_LIGHT_OFF_MS);
 }
 
 /// The steps of one list, which also go into a remark.
 fn list(panel: Node, key: &str, notes: &mut Notes) -> Result<Vec<Step>> {
     let Some(figures) = panel.figures(key)? else { return Ok(Vec::new()) };
-    let damage = |why: String| panel.error(key, format!("`{key}` {why}"));
+    let error = |why: String| panel.error(key, format!("`{key}` {why}"));
     if !figures.len().is_multiple_of(4) {
-        return Err(damage(format!("has {} figures, but each step has 4", figures.len())));
+        return Err(error(format!("has {} figures, but each step has 4", figures.len())));
     }
     let rows = figures.as_chunks().0.iter().take_while(|row: &&[u32; 4]| row[0] != END_OF_STEPS);
     let mut steps = Vec::new();
     for &[kind, index, value, delay_ms] in rows {
-        let unknown = || damage(format!("has a step of the unknown kind {kind}"));
+        let unknown = || error(format!("has a step of the unknown kind {kind}"));
         let kind = *KINDS.get(kind as usize).ok_or_else(unknown)?;
         if steps.len() == MAX_STEPS {
-            return Err(damage(format!("is over the limit of {MAX_STEPS} steps")));
+            return Err(error(format!("is over the limit of {MAX_STEPS} steps")));
         }
         steps.push(Step { kind, index, value, delay_ms });
     }
@@ -139,12 +135,9 @@ fn sum_ms(steps: &[Step], range: Range<usize>) -> u32 {
     timed.fold(0, |sum, step| sum.saturating_add(step.delay_ms))
 }
 
-fn beside_backlight(
-    own_ms: Option<u32>,
-    steps_ms: u32,
-    key: &str,
-    cautious_ms: u32,
-) -> Option<Wait> {
+/// The wait between the video and the backlight: the backlight's own delay plus that of the steps.
+/// The steps alone are only a part of it, so they count only if they are above the cautious wait.
+fn backlight_wait(own_ms: Option<u32>, steps_ms: u32, key: &str, cautious_ms: u32) -> Option<Wait> {
     match own_ms {
         Some(own_ms) if steps_ms == 0 => Wait::new(own_ms, "`bl_power_attr`"),
         Some(own_ms) => {

@@ -1,10 +1,10 @@
 //! An Amlogic panel's timings, their ranges, and its size.
 
 use super::node::Node;
-use crate::import::offer::{Flaw, Ranges, Timing};
+use crate::import::notes::Notes;
+use crate::import::offer::{CheckedTiming, Flaw, Ranges, Timing};
 use crate::import::tree::reader::Result;
-use crate::import::vendor::{Notes, TotalAxis, nearest_khz};
-use paneld_model::Mode;
+use crate::import::vendor::{TotalAxis, nearest_khz};
 
 /// The driver takes a clock below this for a frame rate, and 0 for the default rate.
 const SMALLEST_CLOCK_HZ: u32 = 500;
@@ -12,7 +12,8 @@ const DEFAULT_RATE_HZ: u32 = 60;
 /// The further timings of a panel are `extend_tmg_0` and so on.
 const EXTRA_KEY: &str = "extend_tmg_";
 const MAX_EXTRA_TIMINGS: usize = 15;
-/// The size is often only a ratio, as 16 by 9. These tell one from millimetres.
+/// The size is often only a ratio, as 16 by 9. A width up to this, or one that would make the
+/// pixels too dense, is not in millimetres.
 const WIDEST_RATIO: u32 = 21;
 const MOST_PIXELS_PER_MM: u32 = 20;
 /// Only the tablet chips up to Meson8 have this key.
@@ -20,7 +21,7 @@ const MESON8_KEY: &str = "hsync_width_backporch";
 
 pub(super) struct PanelTiming {
     pub origin: String,
-    pub timing: std::result::Result<(Timing, Mode), Flaw>,
+    pub timing: CheckedTiming,
     pub ranges: Ranges,
     pub remarks: Vec<String>,
 }
@@ -51,7 +52,7 @@ pub(super) fn read(panel: Node, notes: &mut Notes) -> Vec<PanelTiming> {
         false => ("basic_setting", own_figures(panel, notes)),
     };
     let range_keys = ["range_setting", "range_frame_rate"].map(String::from);
-    let mut timings = vec![finish(panel, key, path.clone(), figures, range_keys)];
+    let mut timings = vec![panel_timing(panel, key, path.clone(), figures, range_keys)];
 
     let keys = (0..).map(|number| format!("{EXTRA_KEY}{number}"));
     for (number, key) in keys.take_while(|key| panel.has(key)).enumerate() {
@@ -63,7 +64,7 @@ pub(super) fn read(panel: Node, notes: &mut Notes) -> Vec<PanelTiming> {
         }
         let range_keys = ["range_setting", "frame_rate"].map(|end| format!("{key}_{end}"));
         let origin = format!("{path}, {key}");
-        timings.push(finish(panel, &key, origin, extra_figures(panel, &key), range_keys));
+        timings.push(panel_timing(panel, &key, origin, extra_figures(panel, &key), range_keys));
     }
     timings
 }
@@ -127,7 +128,7 @@ fn note_screen(pixels: [u32; 2], size: [u32; 2], bits: u32, notes: &mut Notes) {
 }
 
 /// `key` is where a complaint about the figures points.
-fn finish(
+fn panel_timing(
     panel: Node,
     key: &str,
     origin: String,
@@ -144,8 +145,8 @@ fn finish(
         })
     });
     let timing = timing.map_err(Flaw::Broken).and_then(|timing| timing.checked(None, at));
-    let ranges = ranges(panel, range_keys).unwrap_or_else(|damage| {
-        notes.pass_over(&damage);
+    let ranges = ranges(panel, range_keys).unwrap_or_else(|error| {
+        notes.remark_not_read(&error);
         Ranges::default()
     });
     PanelTiming { origin, timing, ranges, remarks: notes.remarks }

@@ -1,7 +1,8 @@
 //! Tells which kind of link feeds a panel.
 
-use super::findings::Findings;
 use super::output::{Output, is_graph_node};
+use super::quote::not_understood;
+use crate::import::notes::Notes;
 use crate::import::offer::Link;
 use crate::import::tree::nodes::{Id, ROOT, Tree};
 
@@ -51,7 +52,7 @@ const WORDS: [(Link, &[&str]); 5] = [
 ];
 
 /// The link, where a key states it. The same key gives the number of ports.
-pub(super) fn stated(tree: &Tree, output: &Output, findings: &mut Findings) -> Option<Link> {
+pub(super) fn stated(tree: &Tree, output: &Output, notes: &mut Notes) -> Option<Link> {
     let mut keys = [SCREEN_TYPE, ROCKCHIP_OUTPUT].into_iter();
     let (id, key) = keys.find_map(|key| Some((output.holder(tree, key)?, key)))?;
     let screen_type = tree.named_number(id, key, 1, &SCREEN_TYPES.map(|(name, ..)| name));
@@ -61,12 +62,12 @@ pub(super) fn stated(tree: &Tree, output: &Output, findings: &mut Findings) -> O
         (_, Some("lvds")) => (Link::Lvds, Some(1)),
         (_, Some("duallvds")) => (Link::Lvds, Some(2)),
         _ => {
-            findings.facts.unread.ports = true;
-            findings.not_understood(tree, id, key);
+            notes.facts.unread.ports = true;
+            notes.remark(not_understood(tree, id, key));
             return None;
         }
     };
-    findings.facts.ports = ports;
+    notes.facts.ports = ports;
     Some(link)
 }
 

@@ -1,8 +1,9 @@
 //! Remarks on keys that look like a mapping, a link or a delay, and that no reader here knows.
 
-use super::findings::{Findings, shown};
 use super::output::Output;
+use super::quote::quoted_property;
 use super::{link, mapping, ports, waits};
+use crate::import::notes::Notes;
 use crate::import::offer::Unread;
 use crate::import::tree::nodes::{Cell, Id, Tree};
 
@@ -57,14 +58,14 @@ const KINDS: [Kind; 3] = [
 ];
 
 /// Parts of keys that are about a board's wiring, or about a bridge's input.
-const OTHER_MATTERS: [&str; 7] =
+const UNRELATED_PARTS: [&str; 7] =
     ["-supply", "gpio", "pinctrl", "dsi,", "spi-", "reg-names", "link-freq"];
 
-pub(super) fn remark(tree: &Tree, output: &Output, findings: &mut Findings) {
-    let may_be_lvds = findings.facts.link.may_be_lvds();
+pub(super) fn remark(tree: &Tree, output: &Output, notes: &mut Notes) {
+    let may_be_lvds = notes.facts.link.may_be_lvds();
     let mut found: [Vec<String>; 3] = Default::default();
     for id in output.nodes().chain(output.backlight) {
-        for key in tree.nodes[id].properties.keys().filter(|key| is_strange(tree, id, key)) {
+        for key in tree.nodes[id].properties.keys().filter(|key| is_unknown(tree, id, key)) {
             let words = format!("-{}-", key.to_lowercase().replace(['_', ','], "-"));
             let kind = KINDS.iter().position(|kind| kind.marks.iter().any(|it| words.contains(it)));
             let counts = |kind: &usize| {
@@ -72,13 +73,17 @@ pub(super) fn remark(tree: &Tree, output: &Output, findings: &mut Findings) {
             };
             if let Some(kind) = kind.filter(counts).filter(|kind| found[*kind].len() < LISTED_KEYS)
             {
-                found[kind].push(format!("{} in {}", shown(tree, id, key), tree.path(id)));
+                found[kind].push(format!(
+                    "{} in {}",
+                    quoted_property(tree, id, key),
+                    tree.path(id)
+                ));
             }
         }
     }
     for (kind, keys) in KINDS.iter().zip(found).filter(|(_, keys)| !keys.is_empty()) {
-        *(kind.unread)(&mut findings.facts.unread) = true;
-        findings.remarks.push(format!(
+        *(kind.unread)(&mut notes.facts.unread) = true;
+        notes.remark(format!(
             "Not understood, though it may be {}: {}.",
             kind.name,
             keys.join(", ")
@@ -86,12 +91,12 @@ pub(super) fn remark(tree: &Tree, output: &Output, findings: &mut Findings) {
     }
 }
 
-fn is_strange(tree: &Tree, id: Id, key: &str) -> bool {
+fn is_unknown(tree: &Tree, id: Id, key: &str) -> bool {
     let is_known = [link::SCREEN_TYPE, link::ROCKCHIP_OUTPUT].contains(&key)
         || mapping::KEYS.contains(&key)
         || mapping::WIDTH_KEYS.iter().any(|(known, _)| *known == key)
         || ports::is_known_key(key)
         || waits::is_known_key(key);
     let swaps_nothing = key.contains("swap") && tree.cells(id, key) == [Cell::Number(0)];
-    !is_known && !swaps_nothing && !OTHER_MATTERS.iter().any(|part| key.contains(part))
+    !is_known && !swaps_nothing && !UNRELATED_PARTS.iter().any(|part| key.contains(part))
 }

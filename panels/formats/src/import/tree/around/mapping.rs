@@ -1,8 +1,9 @@
 //! Reads an LVDS panel's data mapping, or a parallel panel's depth.
 
-use super::findings::{Findings, shown};
 use super::output::Output;
-use crate::import::bus_format::BusFormat;
+use super::quote::{not_understood, quoted_property};
+use crate::import::bus_format::{BusFormat, lvds_mapping};
+use crate::import::notes::Notes;
 use crate::import::offer::Link;
 use crate::import::tree::nodes::{Cell, Id, Tree};
 use crate::import::tree::reader::{Reader, Result};
@@ -18,7 +19,7 @@ pub(super) const KEYS: [&str; 6] = [
     "lvds-format",
     "interface-pix-fmt",
 ];
-/// Each with the number of colours that its figure counts the bits of.
+/// Keys for the depth, each with the number of colours that share its bits.
 pub(super) const WIDTH_KEYS: [(&str, u32); 5] = [
     ("rockchip,data-width", 3),
     ("fsl,data-width", 3),
@@ -36,9 +37,55 @@ const LVDS_FORMATS: [(&str, &str); 4] = [
     ("LVDS_6BIT", "jeida-18"),
 ];
 
-pub(super) fn read(reader: &Reader, output: &Output, findings: &mut Findings) -> Result<()> {
+pub(super) fn read(reader: &Reader, output: &Output, notes: &mut Notes) -> Result<()> {
     let tree = reader.tree;
-    let bits = bits_per_colour(reader, output, findings);
+    let bits = bits_per_colour(reader, output, notes);
+    let stated = stated_formats(reader, output, bits, notes)?;
+
+    let facts = &mut notes.facts;
+    facts.bits_per_colour = bits.or(facts.bits_per_colour);
+    let mappings = stated.iter().filter_map(|(id, key, format)| match format {
+        BusFormat::Lvds(mapping) => Some((*id, *key, *mapping)),
+        BusFormat::Parallel { .. } => None,
+    });
+    let mappings: Vec<_> = mappings.collect();
+    if let Some(&(id, key, mapping)) = mappings.first() {
+        facts.data_mapping = Some(mapping);
+        let lacks_width = bits.is_none() && tree.text(id, key).is_some_and(|name| is_order(&name));
+        notes.remarks.extend(lacks_width.then(|| {
+            format!(
+                "{} gives no number of bits; {mapping} is assumed.",
+                quoted_property(tree, id, key)
+            )
+        }));
+        let others = mappings.iter().filter(|(.., other)| *other != mapping);
+        notes.remarks.extend(others.map(|(other_id, other_key, other)| {
+            let place = tree.path(*other_id);
+            format!("`{key}` says {mapping} and is taken, but `{other_key}` in {place} says {other}. Check the datasheet.")
+        }));
+    } else if let Some(&(id, key, BusFormat::Parallel { bits_per_colour })) = stated.first() {
+        facts.bits_per_colour = Some(bits_per_colour);
+        if facts.link == Link::Unknown {
+            facts.link = Link::Parallel;
+        } else if facts.link == Link::Lvds && facts.data_mapping.is_none() {
+            facts.unread.data_mapping = true;
+            let format = quoted_property(tree, id, key);
+            notes.remark(format!(
+                "{format} gives the depth, but not the order of the bits on LVDS."
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Each format that stands around the panel, with its node and its key. The panel's own come first.
+fn stated_formats(
+    reader: &Reader,
+    output: &Output,
+    bits: Option<u8>,
+    notes: &mut Notes,
+) -> Result<Vec<(Id, &'static str, BusFormat)>> {
+    let tree = reader.tree;
     let mut stated = Vec::new();
     for (id, key) in output.nodes().flat_map(|id| KEYS.map(|key| (id, key))) {
         if !tree.has(id, key) {
@@ -53,46 +100,15 @@ pub(super) fn read(reader: &Reader, output: &Output, findings: &mut Findings) ->
                 return Err(reader.error(id, key, why));
             }
             None => {
-                findings.facts.unread.data_mapping = true;
-                findings.not_understood(tree, id, key);
+                notes.facts.unread.data_mapping = true;
+                notes.remark(not_understood(tree, id, key));
             }
         }
     }
-
-    let facts = &mut findings.facts;
-    facts.bits_per_colour = bits.or(facts.bits_per_colour);
-    let mappings = stated.iter().filter_map(|(id, key, format)| match format {
-        BusFormat::Lvds(mapping) => Some((*id, *key, *mapping)),
-        BusFormat::Parallel { .. } => None,
-    });
-    let mappings: Vec<_> = mappings.collect();
-    if let Some(&(id, key, mapping)) = mappings.first() {
-        facts.data_mapping = Some(mapping);
-        let lacks_width = bits.is_none() && tree.text(id, key).is_some_and(|name| is_order(&name));
-        findings.remarks.extend(lacks_width.then(|| {
-            format!("{} gives no number of bits; {mapping} is assumed.", shown(tree, id, key))
-        }));
-        let others = mappings.iter().filter(|(.., other)| *other != mapping);
-        findings.remarks.extend(others.map(|(other_id, other_key, other)| {
-            let place = tree.path(*other_id);
-            format!("`{key}` says {mapping} and is taken, but `{other_key}` in {place} says {other}. Check the datasheet.")
-        }));
-    } else if let Some(&(id, key, BusFormat::Parallel { bits_per_colour })) = stated.first() {
-        facts.bits_per_colour = Some(bits_per_colour);
-        if facts.link == Link::Unknown {
-            facts.link = Link::Parallel;
-        } else if facts.link == Link::Lvds && facts.data_mapping.is_none() {
-            facts.unread.data_mapping = true;
-            let format = shown(tree, id, key);
-            findings
-                .remarks
-                .push(format!("{format} gives the depth, but not the order of the bits on LVDS."));
-        }
-    }
-    Ok(())
+    Ok(stated)
 }
 
-fn bits_per_colour(reader: &Reader, output: &Output, findings: &mut Findings) -> Option<u8> {
+fn bits_per_colour(reader: &Reader, output: &Output, notes: &mut Notes) -> Option<u8> {
     let tree = reader.tree;
     // On a feeder's port, the width of a bus may be that of a bridge's input.
     let holder = |key: &str| match key.contains(',') {
@@ -105,8 +121,8 @@ fn bits_per_colour(reader: &Reader, output: &Output, findings: &mut Findings) ->
     match reader.typical(id, key).ok().flatten().map(|bits| bits.div_ceil(colours)) {
         Some(bits @ (6 | 8 | 10)) => Some(bits as u8),
         _ => {
-            findings.facts.unread.data_mapping = true;
-            findings.not_understood(tree, id, key);
+            notes.facts.unread.data_mapping = true;
+            notes.remark(not_understood(tree, id, key));
             None
         }
     }
@@ -132,11 +148,8 @@ fn format(tree: &Tree, id: Id, key: &str, bits: Option<u8>) -> Option<BusFormat>
         "rgb565" | "rgb666" | "bgr666" | "lvds666" => {
             return Some(BusFormat::Parallel { bits_per_colour: 6 });
         }
-        "vesa-18" => DataMapping { jeida: true, bits_per_colour: 6 },
-        order if is_order(order) => {
-            let bits_per_colour = bits.unwrap_or(8);
-            DataMapping { jeida: order == "jeida" || bits_per_colour == 6, bits_per_colour }
-        }
+        "vesa-18" => lvds_mapping(false, 6),
+        order if is_order(order) => lvds_mapping(order == "jeida", bits.unwrap_or(8)),
         _ => DataMapping::NAMES.into_iter().find(|(known, _)| *known == name)?.1,
     };
     Some(BusFormat::Lvds(mapping))

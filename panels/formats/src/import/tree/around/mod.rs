@@ -3,15 +3,14 @@
 //! Each vendor has its own words, and puts them on the panel or on the encoder that feeds it.
 
 mod facts;
-mod findings;
 mod lines;
 mod link;
 mod lookalikes;
 mod mapping;
 mod output;
 mod ports;
+mod quote;
 mod waits;
 
 pub(super) use facts::read;
-pub(super) use findings::Findings;
 pub(super) use output::Outputs;

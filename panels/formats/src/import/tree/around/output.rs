@@ -7,7 +7,7 @@ use crate::import::tree::nodes::{Id, ROOT, Tree};
 /// Older bindings point from the encoder at the panel, or at its timings, with one of these.
 const POINTERS: [&str; 6] =
     ["display", "display-timings", "panel", "fsl,panel", "nvidia,panel", "rockchip,panel"];
-/// More nodes than any real panel has around it. It bounds the work on a made-up tree.
+/// More nodes than any real panel has around it. It bounds the work on a hostile tree.
 const MAX_NEIGHBOURS: usize = 32;
 
 /// One panel, and the nodes whose keys may speak of it.

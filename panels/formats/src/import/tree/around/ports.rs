@@ -1,8 +1,9 @@
 //! Reads whether an LVDS panel has two ports.
 
-use super::findings::{Findings, shown};
 use super::link;
 use super::output::Output;
+use super::quote::{not_understood, quoted_property};
+use crate::import::notes::Notes;
 use crate::import::offer::Link;
 use crate::import::tree::nodes::{Cell, Tree};
 
@@ -27,20 +28,20 @@ pub(super) fn is_known_key(key: &str) -> bool {
     TWO_PORT_KEYS.contains(&key) || [MIRROR_MODE, LINK_TYPE].contains(&key)
 }
 
-pub(super) fn read(tree: &Tree, output: &Output, findings: &mut Findings) {
+pub(super) fn read(tree: &Tree, output: &Output, notes: &mut Notes) {
     let mut marks = Vec::new();
     for (id, key) in output.nodes().flat_map(|id| TWO_PORT_KEYS.map(|key| (id, key))) {
         if !tree.has(id, key) {
             continue;
         }
         if key == SPLIT_MODE && link::of_node(tree, id) != Link::Lvds {
-            findings.facts.unread.ports = true;
-            findings.not_understood(tree, id, key);
+            notes.facts.unread.ports = true;
+            notes.remark(not_understood(tree, id, key));
             continue;
         }
         if tree.cells(id, key) == [Cell::Number(0)] {
-            let mark = shown(tree, id, key);
-            findings.remarks.push(format!(
+            let mark = quoted_property(tree, id, key);
+            notes.remark(format!(
                 "{mark} means two ports, since the kernel asks only whether the key is there."
             ));
         }
@@ -50,27 +51,25 @@ pub(super) fn read(tree: &Tree, output: &Output, findings: &mut Findings) {
         match tree.text(id, LINK_TYPE).filter(|kind| kind.starts_with("dual-link-")) {
             Some(kind) => marks.push(kind),
             None => {
-                findings.facts.unread.ports = true;
-                findings.not_understood(tree, id, LINK_TYPE);
+                notes.facts.unread.ports = true;
+                notes.remark(not_understood(tree, id, LINK_TYPE));
             }
         }
     }
 
     if marks.iter().any(|mark| mark.contains("left") || mark.contains("right")) {
-        findings.remarks.push("The two ports carry the left and the right half of each line, not its odd and even pixels.".to_owned());
+        notes.remark("The two ports carry the left and the right half of each line, not its odd and even pixels.");
     }
     if !marks.is_empty() {
-        findings.facts.ports = Some(2);
+        notes.facts.ports = Some(2);
     } else if output.holder(tree, MIRROR_MODE).is_some() {
-        findings.facts.ports = Some(1);
-        findings.remarks.push(format!(
+        notes.facts.ports = Some(1);
+        notes.remark(format!(
             "`{MIRROR_MODE}` sends one picture to two panels, so each has one port."
         ));
-    } else if findings.facts.ports.is_none() && linked_ports(tree, output) > 1 {
-        findings.facts.unread.ports = true;
-        findings.remarks.push(
-            "The panel has several ports, but none is marked for odd or even pixels.".to_owned(),
-        );
+    } else if notes.facts.ports.is_none() && linked_ports(tree, output) > 1 {
+        notes.facts.unread.ports = true;
+        notes.remark("The panel has several ports, but none is marked for odd or even pixels.");
     }
 }
 

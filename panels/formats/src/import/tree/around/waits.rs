@@ -1,12 +1,19 @@
 //! Reads the delays of a panel, its supply and its backlight as the waits of a power sequence.
 
-use super::findings::{Findings, shown};
 use super::output::Output;
+use super::quote::quoted_property;
+use crate::import::notes::Notes;
 use crate::import::power::{Wait, Waits};
 use crate::import::tree::nodes::Id;
 use crate::import::tree::reader::{Reader, Result};
 
 type Span = fn(&mut Waits) -> &mut Option<Wait>;
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Milliseconds,
+    Microseconds,
+}
 
 /// The keys of Rockchip's `simple-panel`, new and old, and of mainline's Samsung panels. A driver
 /// sleeps for each in turn, so those of one span add up.
@@ -38,49 +45,60 @@ pub(super) fn is_known_key(key: &str) -> bool {
     PANEL_KEYS.iter().chain(&BACKLIGHT_KEYS).any(|(_, keys)| keys.contains(&key))
 }
 
-pub(super) fn read(reader: &Reader, output: &Output, findings: &mut Findings) -> Result<()> {
+pub(super) fn read(reader: &Reader, output: &Output, notes: &mut Notes) -> Result<()> {
     let tree = reader.tree;
-    let mut keep = |span: Span, delays: Vec<(Id, &str)>, per_ms: u32| -> Result<()> {
-        let (mut sum, mut names) = (0_u32, Vec::new());
-        for (id, key) in delays {
-            match reader.figures(id, key)?.as_deref() {
-                None | Some([0]) => continue,
-                Some([delay]) => sum = sum.saturating_add(delay.div_ceil(per_ms)),
-                Some(_) => return Err(reader.error(id, key, format!("`{key}`: give one cell"))),
-            }
-            names.push(format!("`{key}`"));
-        }
-        names.dedup();
-        let kept = span(&mut findings.facts.waits);
-        if kept.as_ref().is_none_or(|kept| kept.least_ms < sum) {
-            *kept = Wait::new(sum, names.join(" + "));
-        }
-        Ok(())
-    };
+    let waits = &mut notes.facts.waits;
     for (span, keys) in PANEL_KEYS {
-        keep(
-            span,
-            keys.iter().filter_map(|key| Some((output.holder(tree, key)?, *key))).collect(),
-            1,
-        )?;
+        let delays = keys.iter().filter_map(|key| Some((output.holder(tree, key)?, *key)));
+        keep_longer(span(waits), sum_of(reader, delays, Unit::Milliseconds)?);
     }
     for (span, keys) in BACKLIGHT_KEYS {
-        keep(span, keys.iter().filter_map(|key| Some((output.backlight?, *key))).collect(), 1)?;
+        let delays = keys.iter().filter_map(|key| Some((output.backlight?, *key)));
+        keep_longer(span(waits), sum_of(reader, delays, Unit::Milliseconds)?);
     }
     let steps = output.power_steps.iter().map(|step| (*step, "rockchip,delay"));
-    keep(|waits| &mut waits.vcc_to_video, steps.collect(), 1)?;
+    keep_longer(&mut waits.vcc_to_video, sum_of(reader, steps, Unit::Milliseconds)?);
 
     let Some(supply) = tree.linked(output.panel, "power-supply") else { return Ok(()) };
-    keep(|waits| &mut waits.vcc_off_time, vec![(supply, "off-on-delay-us")], 1000)?;
+    let off_time = sum_of(reader, [(supply, "off-on-delay-us")], Unit::Microseconds)?;
+    keep_longer(&mut waits.vcc_off_time, off_time);
     for key in ["startup-delay-us", "regulator-enable-ramp-delay"] {
         if tree.has(supply, key) {
-            findings.facts.unread.sequence = true;
-            findings.remarks.push(format!(
+            notes.facts.unread.sequence = true;
+            notes.remark(format!(
                 "The supply {} has {}. That is the board's time for VCC to rise, which goes into `vcc_rise_ms` of a board file.",
                 tree.path(supply),
-                shown(tree, supply, key)
+                quoted_property(tree, supply, key)
             ));
         }
     }
     Ok(())
+}
+
+/// The wait that these properties add up to. Each is given by its node and its key.
+fn sum_of<'a>(
+    reader: &Reader,
+    delays: impl IntoIterator<Item = (Id, &'a str)>,
+    unit: Unit,
+) -> Result<Option<Wait>> {
+    let (mut sum_ms, mut names) = (0_u32, Vec::new());
+    for (id, key) in delays {
+        let delay_ms = match (reader.figures(id, key)?.as_deref(), unit) {
+            (None | Some([0]), _) => continue,
+            (Some([ms]), Unit::Milliseconds) => *ms,
+            (Some([us]), Unit::Microseconds) => us.div_ceil(1000),
+            (Some(_), _) => return Err(reader.error(id, key, format!("`{key}`: give one cell"))),
+        };
+        sum_ms = sum_ms.saturating_add(delay_ms);
+        names.push(format!("`{key}`"));
+    }
+    names.dedup();
+    Ok(Wait::new(sum_ms, names.join(" + ")))
+}
+
+fn keep_longer(kept: &mut Option<Wait>, other: Option<Wait>) {
+    let least_ms = |wait: &Option<Wait>| wait.as_ref().map(|wait| wait.least_ms);
+    if least_ms(kept) < least_ms(&other) {
+        *kept = other;
+    }
 }

@@ -1,28 +1,15 @@
-//! What has been learned about one panel so far.
+//! Quotes a property in a remark.
 
-use crate::import::offer::Facts;
 use crate::import::tree::nodes::{Cell, Id, Tree, Value};
 use paneld_model::text::quoted;
 
-#[derive(Clone, Default)]
-pub struct Findings {
-    pub facts: Facts,
-    pub remarks: Vec<String>,
-}
-
-impl Findings {
-    /// Remarks on a known key whose value is not.
-    pub fn not_understood(&mut self, tree: &Tree, id: Id, key: &str) {
-        self.remarks.push(format!(
-            "{} in {} is not understood.",
-            shown(tree, id, key),
-            tree.path(id)
-        ));
-    }
+/// The remark for a key that is known, but whose value is not.
+pub(super) fn not_understood(tree: &Tree, id: Id, key: &str) -> String {
+    format!("{} in {} is not understood.", quoted_property(tree, id, key), tree.path(id))
 }
 
 /// A property as a source would spell it, cut to fit a remark.
-pub(super) fn shown(tree: &Tree, id: Id, key: &str) -> String {
+pub(super) fn quoted_property(tree: &Tree, id: Id, key: &str) -> String {
     const SHOWN_CELLS: usize = 4;
     let is_text = |bytes: &[u8]| matches!(bytes, [b' '..=b'~', .., 0]) && bytes.is_ascii();
     let cells = tree.cells(id, key);
