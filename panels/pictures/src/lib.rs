@@ -3,3 +3,4 @@
 pub mod capture;
 pub mod diagram;
 mod rows;
+mod svg;

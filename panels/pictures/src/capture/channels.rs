@@ -31,6 +31,7 @@ impl FromStr for Mapping {
     }
 }
 
+/// What a channel can carry.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Level(Signal),
@@ -40,12 +41,38 @@ pub(super) enum Role {
     FrameHz,
 }
 
+impl Role {
+    /// Whether it is a pin or a rail, and not a figure such as PWM_HZ.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::Level(_) | Self::Pwm)
+    }
+
+    /// The signal whose edges it shows.
+    pub fn signal(self) -> Option<Signal> {
+        match self {
+            Self::Level(signal) => Some(signal),
+            Self::Pwm | Self::DutyPercent => Some(Signal::Pwm),
+            Self::PwmHz | Self::FrameHz => None,
+        }
+    }
+}
+
+/// A channel that is in use, and what it is read as.
+#[derive(Clone)]
 pub(super) struct Binding {
     pub role: Role,
     pub signal: String,
     pub channel: String,
     pub wire: usize,
     pub inverted: bool,
+}
+
+/// A [`Mapping`] whose names have been looked up.
+struct Choice<'a> {
+    role: Role,
+    /// `None` leaves the role out.
+    channel: Option<&'a Channel>,
+    inverted: bool,
 }
 
 /// Every role with the names that it goes by, the best first.
@@ -79,54 +106,18 @@ pub(super) fn bind(
     channels: &[Channel],
 ) -> Result<Vec<Binding>, String> {
     let roles = roles(subject);
-    let signals = || roles.iter().map(|(_, names)| names[0]);
-    let all: Vec<&Channel> = channels.iter().collect();
     let fit: Vec<&Channel> = channels.iter().filter(|channel| channel.unfit.is_none()).collect();
-
-    let mut mapped: Vec<(Role, Option<&Channel>, bool)> = Vec::new();
-    for Mapping { signal, channel, inverted } in map {
-        let found =
-            roles.iter().find(|(_, names)| names.iter().any(|name| same_name(name, signal)));
-        let (role, _) = found.ok_or_else(|| {
-            let advice = suggest(signal, signals());
-            format!("--map takes SIGNAL=CHANNEL, and {} is no signal; {advice}", quoted(signal))
-        })?;
-        if mapped.iter().any(|(other, ..)| other == role) {
-            return Err(format!("--map names {} twice", quoted(signal)));
-        }
-        let found = match channel.is_empty() {
-            true => None,
-            false => {
-                find(&fit, channel)?.map_or_else(|| find(&all, channel), |fit| Ok(Some(fit)))?
-            }
-        };
-        if let Some(Channel { name, unfit: Some(cause), .. }) = found
-            && matches!(role, Role::Level(_) | Role::Pwm)
-        {
-            return Err(format!("channel {} {cause}", quoted(name)));
-        }
-        if found.is_none() && !channel.is_empty() {
-            let advice = suggest(channel, all.iter().map(|channel| &channel.name));
-            return Err(format!("there is no channel {}; {advice}", quoted(channel)));
-        }
-        mapped.push((*role, found, *inverted));
-    }
+    let choices = look_up(map, &roles, &fit, channels)?;
+    let is_free = |channel: &&Channel| {
+        !choices.iter().filter_map(|choice| choice.channel).any(|taken| taken.path == channel.path)
+    };
+    let free: Vec<&Channel> = fit.iter().copied().filter(is_free).collect();
 
     let mut bound: Vec<Binding> = Vec::new();
     for (role, names) in &roles {
-        let (channel, inverted) = match mapped.iter().find(|(other, ..)| other == role) {
-            Some(&(_, channel, inverted)) => (channel, inverted),
-            None => {
-                let is_free = |channel: &&Channel| {
-                    let mut taken = mapped.iter().filter_map(|(_, taken, _)| *taken);
-                    !taken.any(|taken| taken.path == channel.path)
-                };
-                let spellings =
-                    names.iter().flat_map(|&name| [name.into(), format!("PANEL_{name}")]);
-                let free: Vec<&Channel> = fit.iter().copied().filter(is_free).collect();
-                let mut found = spellings.map(|name| find(&free, &name));
-                (found.find_map(Result::transpose).transpose()?, false)
-            }
+        let (channel, inverted) = match choices.iter().find(|choice| choice.role == *role) {
+            Some(choice) => (choice.channel, choice.inverted),
+            None => (find_named_like(&free, names)?, false),
         };
         bound.extend(channel.map(|channel| Binding {
             role: *role,
@@ -146,7 +137,56 @@ pub(super) fn bind(
     Ok(bound)
 }
 
-/// For a capture in which no channel is found by its name.
+/// Finds the role and the channel that each mapping names. `fit` are those that can be levels.
+fn look_up<'a>(
+    map: &[Mapping],
+    roles: &[(Role, Vec<&str>)],
+    fit: &[&'a Channel],
+    all: &'a [Channel],
+) -> Result<Vec<Choice<'a>>, String> {
+    let all: Vec<&Channel> = all.iter().collect();
+    let mut choices: Vec<Choice> = Vec::new();
+    for Mapping { signal, channel, inverted } in map {
+        let found =
+            roles.iter().find(|(_, names)| names.iter().any(|name| same_name(name, signal)));
+        let &(role, _) = found.ok_or_else(|| {
+            let advice = suggest(signal, roles.iter().map(|(_, names)| names[0]));
+            format!("--map takes SIGNAL=CHANNEL, and {} is no signal; {advice}", quoted(signal))
+        })?;
+        if choices.iter().any(|choice| choice.role == role) {
+            return Err(format!("--map names {} twice", quoted(signal)));
+        }
+        if channel.is_empty() {
+            choices.push(Choice { role, channel: None, inverted: *inverted });
+            continue;
+        }
+        let found = match find(fit, channel)? {
+            Some(found) => found,
+            None => find(&all, channel)?.ok_or_else(|| {
+                let advice = suggest(channel, all.iter().map(|channel| &channel.name));
+                format!("there is no channel {}; {advice}", quoted(channel))
+            })?,
+        };
+        if let Some(cause) = &found.unfit
+            && role.is_level()
+        {
+            return Err(format!("channel {} {cause}", quoted(&found.name)));
+        }
+        choices.push(Choice { role, channel: Some(found), inverted: *inverted });
+    }
+    Ok(choices)
+}
+
+/// The channel for the first of `names` that one has, with or without `PANEL_` before it.
+fn find_named_like<'a>(
+    channels: &[&'a Channel],
+    names: &[&str],
+) -> Result<Option<&'a Channel>, String> {
+    let spellings = names.iter().flat_map(|&name| [name.to_owned(), format!("PANEL_{name}")]);
+    spellings.map(|name| find(channels, &name)).find_map(Result::transpose).transpose()
+}
+
+/// The refusal of a capture in which no channel is found by its name.
 fn advice_on_map(fit: &[&Channel], all: &[Channel]) -> String {
     let pairs = ["VCC", "VIDEO", "BLON"].into_iter().zip(fit);
     let pairs =
@@ -167,11 +207,13 @@ fn advice_on_map(fit: &[&Channel], all: &[Channel]) -> String {
     }
 }
 
-/// A channel's own name counts first. Of one input recorded both ways, the volts tell more.
+/// A channel's own name is preferred to an alias. Where one input is recorded both as volts and as
+/// logic levels, the volts are preferred.
 fn find<'a>(channels: &[&'a Channel], name: &str) -> Result<Option<&'a Channel>, String> {
     let has_alias =
         |channel: &Channel| channel.alias.as_ref().is_some_and(|alias| same_name(alias, name));
-    let is_same_input = |other: &String| input(name).is_some() && input(other) == input(name);
+    let is_same_input =
+        |other: &String| scope_input(name).is_some() && scope_input(other) == scope_input(name);
     let is_alias = |channel: &Channel| {
         has_alias(channel) || channel.alias.iter().chain([&channel.name]).any(is_same_input)
     };
@@ -196,9 +238,9 @@ fn find<'a>(channels: &[&'a Channel], name: &str) -> Result<Option<&'a Channel>,
     Ok(None)
 }
 
-/// The number or letter of an oscilloscope's input. Its panel may say CH1 where its file says `1`,
+/// The number or letter of an oscilloscope's input. Its front may say CH1 where its file says `1`,
 /// `C1` or `Channel 1`.
-fn input(name: &str) -> Option<char> {
+fn scope_input(name: &str) -> Option<char> {
     let name = name.to_ascii_lowercase();
     let mut signs = name.chars();
     let last = signs.next_back().filter(char::is_ascii_alphanumeric)?;

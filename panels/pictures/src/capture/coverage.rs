@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::channels::{Binding, Role};
+use super::channels::Binding;
 use super::report::Untested;
 use crate::rows::{Row, rows};
 use paneld_model::check::Rule;
@@ -18,16 +18,15 @@ pub(super) struct Coverage {
     /// For each row about the shape of a rail, by its label: whether it was tested.
     shapes: BTreeMap<String, bool>,
     /// Why a row about a shape could not be tested, by its label.
-    excuses: BTreeMap<String, String>,
+    shape_reasons: BTreeMap<String, String>,
     /// The signals that were captured as voltages.
     pub volts: BTreeMap<Signal, Shows>,
 }
 
-/// What can be told from a channel of voltages.
+/// What can be told from a channel of voltages. Each text says why no more can be told.
 pub(super) enum Shows {
     /// Its edges and its shape.
     All,
-    /// The others hold the reason why it is no more than this.
     Edges(String),
     DimmingVolts(String),
     Nothing(String),
@@ -41,17 +40,19 @@ impl Coverage {
             awaited: rules_of_order(panel),
             tested: BTreeSet::new(),
             shapes: shapes.map(|row| (row.label, false)).collect(),
-            excuses: BTreeMap::new(),
+            shape_reasons: BTreeMap::new(),
             volts: BTreeMap::new(),
         }
     }
 
     pub fn note_shape(&mut self, label: &str) {
-        self.shapes.get_mut(label).into_iter().for_each(|is_tested| *is_tested = true);
+        if let Some(is_tested) = self.shapes.get_mut(label) {
+            *is_tested = true;
+        }
     }
 
-    pub fn excuse(&mut self, label: &str, reason: String) {
-        self.excuses.insert(label.to_owned(), reason);
+    pub fn note_untested_shape(&mut self, label: &str, reason: String) {
+        self.shape_reasons.insert(label.to_owned(), reason);
     }
 
     pub fn note_rule(&mut self, rule: Rule) {
@@ -72,86 +73,88 @@ impl Coverage {
         self.tested.len() + self.shapes.values().filter(|is_tested| **is_tested).count()
     }
 
+    /// `seen` are the channels that had a value.
     pub fn untested(
         &self,
         panel: &Panel,
         dimming: Option<&DimmingInput>,
         seen: &[Binding],
     ) -> Vec<Untested> {
-        let has = |role| seen.iter().any(|binding| binding.role == role);
-        let has_channel = |signal| match signal {
-            Signal::Pwm => has(Role::Pwm) || has(Role::DutyPercent),
-            _ => has(Role::Level(signal)),
-        };
-        let reason = |signals: &[Signal]| {
-            for signal in signals {
-                if let Some(Shows::Nothing(why) | Shows::DimmingVolts(why)) = self.volts.get(signal)
-                {
-                    return why.clone();
-                }
+        let mut untested = Vec::new();
+        for row in rows(panel).into_iter().filter(|row| !self.is_row_tested(row)) {
+            let reason = self.reason_for_row(panel, &row, seen);
+            untested.push(Untested { label: row.label, reason });
+        }
+        for (rule, signals) in rules_without_a_row(panel) {
+            if !self.tested.contains(&rule) {
+                let reason = self.reason_for_edges(panel, &signals, seen);
+                untested.push(Untested { label: rule.label(panel), reason });
             }
-            let absent = signals.iter().filter(|signal| !has_channel(**signal));
-            let mut absent: Vec<&str> = absent.map(|signal| signal.name(panel)).collect();
-            absent.dedup();
-            match absent[..] {
-                [] => "not seen in the capture".to_owned(),
-                _ => format!("no channel for {}", absent.join(" and ")),
+        }
+        if let Some(input) = dimming {
+            for rule in rules_of_pwm(panel, input).filter(|rule| !self.tested.contains(rule)) {
+                let reason = self.reason_for_dimming(panel, input, seen);
+                untested.push(Untested { label: rule.label(panel), reason });
             }
-        };
-        let is_untested = |rule: &Rule| !self.tested.contains(rule);
-        let of_rows = rows(panel).into_iter().filter(|row| match &row.rule {
-            Some(rule) => is_untested(rule),
-            None => self.shapes.get(&row.label) != Some(&true),
-        });
-        let of_rows = of_rows.map(|row| {
-            let rail = row.ramp.map_or(Signal::Vcc, |edge| edge.signal);
-            let reason = match row.edges {
-                Some(edges) => reason(&edges.map(|edge| edge.signal)),
-                None => self.reason_for_volts(rail, rail.name(panel), has_channel(rail), || {
-                    self.reason_for_shape(&row, rail.name(panel))
-                }),
-            };
-            Untested { label: row.label, reason }
-        });
-
-        let gap = panel.sequence.longest(Span::VideoOffToVccOff);
-        let gap = gap.map(|_| (Rule::VideoGap, vec![Signal::Vcc, Signal::Video]));
-        let order = rules_of_order(panel).into_iter().map(|(rule, pair)| (rule, pair.to_vec()));
-        let status = panel.backlight.status.as_ref();
-        let restrike = status.map(|_| (Rule::Restrike, vec![Signal::Backlight, Signal::Status]));
-        let others = gap.into_iter().chain(order).chain(restrike);
-        let others = others.filter(|(rule, _)| is_untested(rule));
-        let others = others
-            .map(|(rule, signals)| Untested { label: rule.label(panel), reason: reason(&signals) });
-        let of_pwm = dimming.into_iter().flat_map(|input| {
-            rules_of_pwm(panel, input).filter(is_untested).map(|rule| {
-                let reason = match input.voltage {
-                    None => reason(&[Signal::Backlight, Signal::Pwm]),
-                    Some(_) => {
-                        let has_channel = has_channel(Signal::Pwm);
-                        self.reason_for_volts(Signal::Pwm, &input.pin, has_channel, || {
-                            reason(&[Signal::Backlight])
-                        })
-                    }
-                };
-                Untested { label: rule.label(panel), reason }
-            })
-        });
-        of_rows.chain(others).chain(of_pwm).collect()
+        }
+        untested
     }
 
-    /// For a rule that no logic level shows. `unseen` is asked if the voltage was there to see.
+    fn is_row_tested(&self, row: &Row) -> bool {
+        match &row.rule {
+            Some(rule) => self.tested.contains(rule),
+            None => self.shapes.get(&row.label) == Some(&true),
+        }
+    }
+
+    fn reason_for_row(&self, panel: &Panel, row: &Row, seen: &[Binding]) -> String {
+        if let Some(edges) = row.edges {
+            return self.reason_for_edges(panel, &edges.map(|edge| edge.signal), seen);
+        }
+        let rail = row.ramp.map_or(Signal::Vcc, |edge| edge.signal);
+        let name = rail.name(panel);
+        self.reason_for_volts(rail, name, seen, || self.reason_for_shape(row, name))
+    }
+
+    fn reason_for_dimming(&self, panel: &Panel, input: &DimmingInput, seen: &[Binding]) -> String {
+        match input.voltage {
+            None => self.reason_for_edges(panel, &[Signal::Backlight, Signal::Pwm], seen),
+            Some(_) => self.reason_for_volts(Signal::Pwm, &input.pin, seen, || {
+                self.reason_for_edges(panel, &[Signal::Backlight], seen)
+            }),
+        }
+    }
+
+    /// For a rule that the edges of these signals would test.
+    fn reason_for_edges(&self, panel: &Panel, signals: &[Signal], seen: &[Binding]) -> String {
+        for signal in signals {
+            if let Some(Shows::Nothing(why) | Shows::DimmingVolts(why)) = self.volts.get(signal) {
+                return why.clone();
+            }
+        }
+        let absent = signals.iter().filter(|signal| !has_channel(seen, **signal));
+        let mut absent: Vec<&str> = absent.map(|signal| signal.name(panel)).collect();
+        absent.dedup();
+        match absent[..] {
+            [] => "not seen in the capture".to_owned(),
+            _ => format!("no channel for {}", absent.join(" and ")),
+        }
+    }
+
+    /// For a rule that no logic level shows. `unseen` gives the reason if the voltage was captured.
     fn reason_for_volts(
         &self,
         signal: Signal,
         name: &str,
-        has_channel: bool,
+        seen: &[Binding],
         unseen: impl FnOnce() -> String,
     ) -> String {
         match self.volts.get(&signal) {
             Some(Shows::All | Shows::DimmingVolts(_)) => unseen(),
             Some(Shows::Edges(why) | Shows::Nothing(why)) => why.clone(),
-            None if has_channel || self.volts.is_empty() => "needs an oscilloscope".to_owned(),
+            None if has_channel(seen, signal) || self.volts.is_empty() => {
+                "needs an oscilloscope".to_owned()
+            }
             None => format!("no channel for {name}"),
         }
     }
@@ -161,11 +164,24 @@ impl Coverage {
             Some(_) => "not seen in the capture".to_owned(),
             None => format!("{rail} does not dip in the capture"),
         };
-        self.excuses.get(&row.label).cloned().unwrap_or_else(unseen)
+        self.shape_reasons.get(&row.label).cloned().unwrap_or_else(unseen)
     }
 }
 
-/// Each with the signal that it restrains, and the one that restrains it.
+fn has_channel(seen: &[Binding], signal: Signal) -> bool {
+    seen.iter().any(|binding| binding.role.signal() == Some(signal))
+}
+
+/// The rules between two signals that are no row of the sequence, each with those signals.
+fn rules_without_a_row(panel: &Panel) -> Vec<(Rule, [Signal; 2])> {
+    let gap = panel.sequence.longest(Span::VideoOffToVccOff);
+    let gap = gap.map(|_| (Rule::VideoGap, [Signal::Vcc, Signal::Video]));
+    let status = panel.backlight.status.as_ref();
+    let restrike = status.map(|_| (Rule::Restrike, [Signal::Backlight, Signal::Status]));
+    gap.into_iter().chain(rules_of_order(panel)).chain(restrike).collect()
+}
+
+/// Each rule with the signal that it restrains, and the one that restrains it.
 fn rules_of_order(panel: &Panel) -> Vec<(Rule, [Signal; 2])> {
     use Signal::{Backlight, Pin, Vcc};
     let needs = panel.graph.needs();

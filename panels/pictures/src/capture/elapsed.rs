@@ -14,11 +14,13 @@ impl Elapsed {
     /// How long after the start `at_ns` is. It may not lie before `now_ns`.
     pub fn since_start_ns(&mut self, at_ns: i128) -> Result<u64, String> {
         let since_ns = at_ns.saturating_sub(*self.origin_ns.get_or_insert(at_ns));
-        if since_ns < self.now_ns.into() {
-            return Err("time runs backwards here".to_owned());
+        if since_ns < i128::from(self.now_ns) {
+            Err("time runs backwards here".to_owned())
+        } else if since_ns >= i128::from(LONGEST_CAPTURE_NS) {
+            Err("this time is over a century after the first".to_owned())
+        } else {
+            Ok(since_ns as u64)
         }
-        let since_ns = u64::try_from(since_ns).ok().filter(|ns| *ns < LONGEST_CAPTURE_NS);
-        Ok(since_ns.ok_or("this time is over a century after the first")?)
     }
 
     pub fn origin_ms(&self) -> f64 {

@@ -1,12 +1,13 @@
 //! What the decoders tell the judge.
 
 use super::order::Order;
-use super::reading::Reading;
+use super::pwm_reading::Reading;
 use super::shape::Shape;
 use paneld_model::sequence::{Edge, Signal};
 
 #[derive(Clone, Copy)]
 pub(super) enum Event {
+    /// The level that a signal has when it is first seen.
     Start(Signal, bool),
     Edge(Signal, bool),
     /// The PWM may have gone on earlier than this, or off later, by up to the slack.
@@ -26,14 +27,14 @@ pub(super) enum Event {
 pub(super) struct Ramp {
     pub edge: Edge,
     pub length_ns: u64,
-    /// The first sample that shows it on its way for good.
+    /// The time of the sample by which it had surely begun.
     pub begun_by_ns: u64,
     /// How far noise, or too few samples, may have moved its ends.
     pub slack_ns: u64,
 }
 
-/// The legal order of events that share a time: loads go off first and come on last. The figure
-/// of an edge is its signal's rank in the [`Order`].
+/// The legal order of events that share a time: loads go off first and come on last. The number
+/// in an edge is its signal's rank in the [`Order`].
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum TieBreak {
     Start(Signal),

@@ -17,7 +17,7 @@ const LARGEST_VOLTS: f64 = 10_000.0;
 pub(super) struct Intake<'a, 'p> {
     /// Its notes include those that the reader has made since.
     pub header: Header,
-    /// It is there until a channel turns out to hold voltages.
+    /// Judges the samples as they come. `None` once a channel turns out to hold voltages.
     pub live: Option<Sampler<'a>>,
     pub recording: Recording,
     /// A long logic capture is recorded to its end only if it is to be drawn.
@@ -25,6 +25,7 @@ pub(super) struct Intake<'a, 'p> {
     is_recording: bool,
     /// How many entries the user has had from `live`.
     reported: &'a Cell<u64>,
+    /// For each column, whether it has been exactly 1, which `live` takes for high.
     has_been_one: Vec<bool>,
     progress: &'p mut dyn FnMut(Progress),
 }
@@ -52,7 +53,7 @@ impl<'a, 'p> Intake<'a, 'p> {
         }
     }
 
-    /// A level has a value that is neither 0 nor 1.
+    /// Takes note that a pin or a rail holds voltages, since it has a value other than 0 and 1.
     fn note_volts(&mut self, index: usize, volts: f64) -> Result<(), String> {
         let column = &mut self.recording.columns[index];
         if !(-LARGEST_VOLTS..=LARGEST_VOLTS).contains(&volts) {
@@ -84,10 +85,12 @@ impl Sink for Intake<'_, '_> {
     fn time(&mut self, at_ns: i128) -> Result<(), String> {
         if self.is_recording {
             self.recording.advance(at_ns)?;
-            if self.recording.is_full() && self.live.is_some() && !self.keeps_logic {
-                self.is_recording = false;
-            } else if self.recording.is_full() {
-                self.recording.make_room()?;
+            if self.recording.is_full() {
+                if self.live.is_some() && !self.keeps_logic {
+                    self.is_recording = false;
+                } else {
+                    self.recording.make_room()?;
+                }
             }
         }
         self.live.as_mut().map_or(Ok(()), |live| live.time(at_ns))
@@ -103,7 +106,7 @@ impl Sink for Intake<'_, '_> {
                 }
                 match value {
                     Value::Number(1.0) => self.has_been_one[index] = true,
-                    Value::Number(volts) if !is_logic && column.is_level() => {
+                    Value::Number(volts) if !is_logic && column.binding.role.is_level() => {
                         self.note_volts(index, volts)?;
                     }
                     _ => {}

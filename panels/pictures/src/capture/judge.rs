@@ -11,7 +11,7 @@ use super::coverage::Coverage;
 use super::event::{Event, Ramp, TieBreak};
 use super::order::{Order, comes_within, supplies_of};
 use super::place::place_of;
-use super::reading::Reading;
+use super::pwm_reading::Reading;
 use super::report::{Entry, Report};
 use super::shape_rules::{ShapeRules, judge_dimming};
 use super::slack::Slack;
@@ -31,7 +31,7 @@ pub(super) struct Judge<'a> {
     /// The capture's own time at its start.
     pub origin_ms: f64,
     pub slack: Slack,
-    /// A rail has been on its way since then, and its events are yet to come.
+    /// Events from this time on must wait, since a rail may yet report a ramp that began then.
     pub held_from_ns: Option<u64>,
     pub coverage: Coverage,
     began_off: SignalSet,
@@ -121,7 +121,7 @@ impl<'a> Judge<'a> {
             && (at_ns < due_ns || self.waiting.len() > MAX_WAITING_EVENTS)
         {
             self.waiting.pop_first();
-            if matches!(event, Event::Ramp(ramp) if self.put_off(at_ns, ramp)) {
+            if matches!(event, Event::Ramp(ramp) if self.postpone(at_ns, ramp)) {
                 continue;
             }
             self.released_ns = self.released_ns.max(at_ns);
@@ -131,8 +131,9 @@ impl<'a> Judge<'a> {
     }
 
     /// A ramp begins between two samples, but a logic line is seen to move only at the later one.
-    /// If a signal that has to move first may have done so, the ramp is put off until its edge.
-    fn put_off(&mut self, at_ns: u64, ramp: Ramp) -> bool {
+    /// If a signal that has to move first may have done so, the ramp is postponed to its edge.
+    /// Returns whether it was.
+    fn postpone(&mut self, at_ns: u64, ramp: Ramp) -> bool {
         let (graph, Ramp { edge, length_ns, .. }) = (&self.panel.graph, ramp);
         let goes_first = |other: Edge| {
             let is_tied = match (edge.on, other.signal) {
@@ -142,7 +143,7 @@ impl<'a> Judge<'a> {
             };
             other.on == edge.on && is_tied
         };
-        // A ramp must stay ahead of the rail's next one, so it is never put off beyond its end.
+        // A ramp must stay ahead of the rail's next one, so it is never postponed beyond its end.
         let latest_ns = ramp.begun_by_ns.min(at_ns + length_ns);
         let mut near = self.waiting.iter().take_while(|((other_ns, _), _)| *other_ns <= latest_ns);
         let first = near.find(|((other_ns, _), other)| {

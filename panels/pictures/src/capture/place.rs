@@ -1,6 +1,6 @@
 //! Which signals and which stretch of a capture one of the checker's findings is about.
 
-use super::report::{Place, tidy};
+use super::report::{Place, rounded};
 use paneld_model::Panel;
 use paneld_model::check::{Finding, Rule, Verdict};
 use paneld_model::limit::in_milliseconds;
@@ -33,7 +33,7 @@ pub(super) fn place_of(panel: &Panel, ramps: &Ramps, finding: &Finding) -> Place
         _ => 0.0,
     };
     let allowed_ms = Some([limit.lowest(), limit.highest()].map(|end| end * unit_ms));
-    Place { before_ms: tidy(value * unit_ms - after_ms), after_ms, allowed_ms, ..place }
+    Place { before_ms: rounded(value * unit_ms - after_ms), after_ms, allowed_ms, ..place }
 }
 
 fn signals_of(rule: Rule) -> [Signal; 2] {

@@ -1,16 +1,16 @@
 //! Measures duty and frequency from the edges of a PWM, each with what sampling leaves in doubt.
 //!
-//! Like periods are averaged, which sharpens the frequency. A single period unlike both its
+//! Similar periods are averaged, which sharpens the frequency. A single period unlike both its
 //! neighbours is the seam between two settings, and says nothing of either.
 
 use super::event::Event;
 use super::judge::Judge;
 use super::pwm_level::{PwmLevel, REST_NS};
-use super::reading::{Estimate, Reading};
+use super::pwm_reading::{Estimate, Reading};
 
 const LONGEST_AVERAGE_NS: u64 = 100_000_000;
-/// Where a capture does not state its sample rate, the spacing of the edges tells it, within
-/// these bounds: a simulator's round figures are no sign of slow sampling.
+/// Where a capture states no sample rate, the time between samples is guessed from the spacing of
+/// the edges. The guess is bounded, since a simulator's round times are no sign of slow sampling.
 const GUESSED_SAMPLE_NS: [u64; 2] = [1_000, 100_000];
 /// Periods that differ by less than one part in this many are alike.
 const JITTER_PARTS: u64 = 100;
@@ -27,7 +27,7 @@ struct Run {
     first: Period,
     sum: Period,
     count: u32,
-    follows_its_like: bool,
+    is_like_previous: bool,
 }
 
 #[derive(Default)]
@@ -61,7 +61,9 @@ impl PwmDecoder {
     }
 
     pub fn note_supply_off(&mut self) {
-        self.on_or_off.iter_mut().for_each(PwmLevel::note_supply_off);
+        if let Some(level) = &mut self.on_or_off {
+            level.note_supply_off();
+        }
     }
 
     pub fn edge(&mut self, at_ns: u64, high: bool, judge: &mut Judge) {
@@ -85,7 +87,9 @@ impl PwmDecoder {
 
     /// There has been no further edge until `now_ns`.
     pub fn advance(&mut self, now_ns: u64, judge: &mut Judge) {
-        self.on_or_off.iter_mut().for_each(|level| level.advance(now_ns, judge));
+        if let Some(level) = &mut self.on_or_off {
+            level.advance(now_ns, judge);
+        }
         let Some((high, since_ns)) = self.level else { return };
         if self.at_rest || now_ns - since_ns <= REST_NS {
             return;
@@ -102,7 +106,9 @@ impl PwmDecoder {
     }
 
     pub fn finish(&mut self, judge: &mut Judge) {
-        self.on_or_off.iter_mut().for_each(|level| level.finish(judge));
+        if let Some(level) = &mut self.on_or_off {
+            level.finish(judge);
+        }
         self.close_run(false, judge);
     }
 
@@ -117,7 +123,7 @@ impl PwmDecoder {
         let is_like = |length_ns: u64| {
             length_ns.abs_diff(period.length_ns) <= sample_ns + length_ns / JITTER_PARTS
         };
-        let follows_its_like = self.last_length_ns.replace(period.length_ns).is_some_and(is_like);
+        let is_like_previous = self.last_length_ns.replace(period.length_ns).is_some_and(is_like);
         if let Some(run) = &mut self.run
             && is_like(run.first.length_ns)
             && run.first.high_ns.abs_diff(period.high_ns) <= sample_ns
@@ -128,14 +134,14 @@ impl PwmDecoder {
             run.count += 1;
             return;
         }
-        self.close_run(follows_its_like, judge);
-        self.run = Some(Run { start_ns, first: period, sum: period, count: 1, follows_its_like });
+        self.close_run(is_like_previous, judge);
+        self.run = Some(Run { start_ns, first: period, sum: period, count: 1, is_like_previous });
     }
 
-    fn close_run(&mut self, precedes_its_like: bool, judge: &mut Judge) {
+    fn close_run(&mut self, is_like_next: bool, judge: &mut Judge) {
         let Some(run) = self.run.take() else { return };
-        let is_alone = run.count == 1 && !run.follows_its_like && !precedes_its_like;
-        // Never two in a row, or a PWM without any steady period would go unjudged.
+        let is_alone = run.count == 1 && !run.is_like_previous && !is_like_next;
+        // Two in a row are never skipped, or a PWM without any steady period would go unjudged.
         self.skipped_last = is_alone && !self.skipped_last;
         if self.skipped_last {
             return;

@@ -83,6 +83,9 @@ impl PwmLevel {
 
     /// There has been no further edge until `now_ns`.
     pub fn advance(&mut self, now_ns: u64, judge: &mut Judge) {
+        if self.state == State::Off && self.unreported_start_ns.is_none() {
+            return;
+        }
         if self.is_high {
             if now_ns - self.rose_ns > REST_NS {
                 self.report_first_pulse(0, judge);
@@ -98,7 +101,7 @@ impl PwmLevel {
         if !self.is_high && self.has_lost_supply {
             self.stop(judge);
         }
-        // With less than a period to go by, a capture that began low cannot show a start.
+        // If the capture began low and shows less than a period, the PWM may have run all along.
         let is_short = self.unreported_start_ns.is_some();
         self.report_first_pulse(if is_short { REST_NS } else { 0 }, judge);
     }

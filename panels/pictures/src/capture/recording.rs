@@ -1,6 +1,6 @@
 //! The samples of the channels in use, kept so that they can be gone through again.
 
-use super::channels::{Binding, Role};
+use super::channels::Binding;
 use super::elapsed::Elapsed;
 use super::progress::{Pass, Progress};
 use super::read::Value;
@@ -9,7 +9,7 @@ use super::spool::Spool;
 /// Volts are kept to 0.1 mV, and duties and frequencies to a millionth.
 pub(super) const STEPS_PER_VOLT: f64 = 1e4;
 const STEPS_PER_UNIT: f64 = 1e6;
-/// Beyond every figure that is accepted, and short of the two cells below.
+/// Larger than any figure that is accepted, yet too small to collide with the two markers below.
 const LARGEST_FIGURE: f64 = 1e12;
 const UNKNOWN: i64 = i64::MIN;
 const FLOATING: i64 = i64::MIN + 1;
@@ -31,8 +31,10 @@ pub(super) struct Recording {
     spool: Spool,
     cells: Vec<i64>,
     has_changed: bool,
-    /// Of rows that repeat, only the last is kept. This is its time and its cells.
-    repeated: (Option<u64>, Vec<i64>),
+    /// The cells of the row that went into the spool last.
+    kept_cells: Vec<i64>,
+    /// The time of the latest row that repeated them. Of such rows only the last is kept.
+    repeated_ns: Option<u64>,
     /// Some row gave no value for a voltage: the file lists changes, and values hold in between.
     lists_changes: bool,
     gaps: Gaps,
@@ -50,7 +52,7 @@ struct Gaps {
 
 impl Column {
     pub fn new(binding: Binding, is_analogue: bool) -> Self {
-        let is_level = matches!(binding.role, Role::Level(_) | Role::Pwm);
+        let is_level = binding.role.is_level();
         let steps_per_unit = if is_level { STEPS_PER_VOLT } else { STEPS_PER_UNIT };
         Self {
             binding,
@@ -58,11 +60,6 @@ impl Column {
             steps_per_unit,
             is_given_in_row: false,
         }
-    }
-
-    /// Whether it is a pin or a rail, and not a figure such as PWM_HZ.
-    pub fn is_level(&self) -> bool {
-        matches!(self.binding.role, Role::Level(_) | Role::Pwm)
     }
 }
 
@@ -74,7 +71,8 @@ impl Recording {
             columns,
             time: Elapsed::default(),
             stated_step_ns,
-            repeated: (None, cells.clone()),
+            kept_cells: cells.clone(),
+            repeated_ns: None,
             cells,
             has_changed: false,
             lists_changes: false,
@@ -113,6 +111,7 @@ impl Recording {
         Ok(())
     }
 
+    /// Keeps the last row even if it repeats, since it marks the end of the capture.
     pub fn finish(&mut self) {
         self.has_changed = true;
         self.end_row();
@@ -123,16 +122,15 @@ impl Recording {
             let is_given = std::mem::take(&mut column.is_given_in_row);
             self.lists_changes |= column.is_analogue && !is_given && *cell != UNKNOWN;
         }
-        let (repeated_ns, repeated_cells) = &mut self.repeated;
         if !std::mem::take(&mut self.has_changed) {
-            *repeated_ns = Some(self.time.now_ns);
+            self.repeated_ns = Some(self.time.now_ns);
             return;
         }
-        if let Some(at_ns) = repeated_ns.take() {
-            self.spool.push(at_ns, repeated_cells);
+        if let Some(at_ns) = self.repeated_ns.take() {
+            self.spool.push(at_ns, &self.kept_cells);
         }
         self.spool.push(self.time.now_ns, &self.cells);
-        repeated_cells.copy_from_slice(&self.cells);
+        self.kept_cells.copy_from_slice(&self.cells);
     }
 
     /// Whether memory holds all that it may, so that [`Self::make_room`] is due.

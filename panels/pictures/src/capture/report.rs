@@ -113,8 +113,8 @@ impl Report {
     }
 }
 
-/// Sums of floats leave noise far below any capture's resolution.
-pub(super) fn tidy(figure: f64) -> f64 {
+/// Rounds off the noise that sums of floats leave. Adding zero turns -0 into 0.
+pub(super) fn rounded(figure: f64) -> f64 {
     (figure * 1e6).round() / 1e6 + 0.0
 }
 
@@ -140,11 +140,11 @@ impl Entry {
         let measured = finding.measured.as_ref();
         Self {
             label: finding.label.clone(),
-            at_ms: tidy(origin_ms + in_milliseconds(finding.at)),
-            value: measured.map(|(value, _)| tidy(*value)),
+            at_ms: rounded(origin_ms + in_milliseconds(finding.at)),
+            value: measured.map(|(value, _)| rounded(*value)),
             unit: measured.map_or("", |(_, limit)| limit.unit),
             window: measured.map(|(_, limit)| limit.to_string()).unwrap_or_default(),
-            margin: finding.margin().map(tidy),
+            margin: finding.margin().map(rounded),
             outcome: if within_resolution { "warning" } else { finding.outcome() },
             within_resolution,
             count: 1,
@@ -163,8 +163,8 @@ impl Entry {
     ) -> Self {
         Self {
             label: label.to_owned(),
-            at_ms: tidy(at_ms),
-            value: Some(tidy(value)),
+            at_ms: rounded(at_ms),
+            value: Some(rounded(value)),
             unit,
             window: String::new(),
             margin: None,
@@ -182,7 +182,7 @@ impl Entry {
         let allowed_ms = (limit.unit == "ms").then(|| [limit.lowest(), limit.highest()]);
         Self {
             window: limit.to_string(),
-            margin: Some(tidy(above_min.min(limit.highest() - value))),
+            margin: Some(rounded(above_min.min(limit.highest() - value))),
             outcome: match limit.holds(value) {
                 true => "ok",
                 false if limit.grade == Grade::Assumed => "warning",

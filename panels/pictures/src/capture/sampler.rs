@@ -6,8 +6,8 @@ use super::event::Event;
 use super::judge::Judge;
 use super::order::supplies_of;
 use super::pwm::PwmDecoder;
+use super::pwm_reading::Reading;
 use super::read::{Header, Value};
-use super::reading::Reading;
 use super::report::{Entry, Report};
 use super::subject::Subject;
 use super::video::{Video, VideoDecoder};
@@ -17,7 +17,7 @@ use paneld_model::text::quoted;
 
 struct Input {
     binding: Binding,
-    /// As of the time before this one.
+    /// The value that was last passed on. `latest` may differ until the time moves on.
     settled: Option<f64>,
     latest: Option<f64>,
 }

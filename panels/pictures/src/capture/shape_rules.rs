@@ -44,7 +44,7 @@ impl<'a> ShapeRules<'a> {
                 let (row, most_ms) = (ramp(on)?, ms(most_ns));
                 let why = format!("faster than the sampling: under {} ms", fine_figure(most_ms));
                 if most_ms >= row.limit.lowest() {
-                    coverage.excuse(&row.label, why);
+                    coverage.note_untested_shape(&row.label, why);
                     return None;
                 }
                 let place = Place { before_ms: most_ms, ..place };
@@ -59,7 +59,7 @@ impl<'a> ShapeRules<'a> {
                 let row = ramp(on)?;
                 let why = format!("it does not reach {}%", if on { 90 } else { 10 });
                 if length_ms <= row.limit.highest() {
-                    coverage.excuse(&row.label, why);
+                    coverage.note_untested_shape(&row.label, why);
                     return None;
                 }
                 Entry { remark: Some(format!("{why} in this time")), ..timed(row, length_ms) }
@@ -100,7 +100,7 @@ impl<'a> ShapeRules<'a> {
     }
 }
 
-/// Makes a warning of a verdict that the samples are too far apart to bear out.
+/// Turns the outcome into a warning if the samples are too far apart to prove it.
 fn with_doubt(entry: Entry, Length { bounds_ns, samples }: Length, limit: &Limit) -> Entry {
     let [least_ms, most_ms] = bounds_ns.map(ms);
     if entry.outcome != "ok" {

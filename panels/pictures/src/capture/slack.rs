@@ -11,10 +11,10 @@ use paneld_model::{Limit, Panel};
 pub(super) struct Slack {
     pub tick_ns: u64,
     /// The longest that a running VIDEO clock was still. The video may outlast it by as much.
-    pub video_blur_ns: u64,
+    pub video_ns: u64,
     /// The slack of the PWM's last fall and of its last rise.
     pub pwm_ns: [u64; 2],
-    /// The same for each rail that is captured as a voltage.
+    /// The slack of the last rise and fall of each rail that is captured as a voltage.
     pub ramps_ns: BTreeMap<Edge, u64>,
 }
 
@@ -41,12 +41,12 @@ impl Slack {
     /// How much of a miss could be made up by a video or a PWM that outlasted its edges.
     fn of_toggling_ns(&self, finding: &Finding, edges: Option<[Edge; 2]>) -> u64 {
         if finding.rule == Rule::VideoGap {
-            return self.video_blur_ns;
+            return self.video_ns;
         }
         let Some([from, to]) = edges else { return 0 };
         let is_too_long = finding.verdict == Verdict::AboveMaximum;
         let slack_ns = |edge: Edge, would_help: bool| match edge.signal {
-            Signal::Video if would_help => self.video_blur_ns,
+            Signal::Video if would_help => self.video_ns,
             Signal::Pwm if would_help => self.pwm_ns[usize::from(edge.on)],
             _ => 0,
         };

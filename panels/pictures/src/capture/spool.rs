@@ -110,7 +110,7 @@ fn temporary_file() -> io::Result<File> {
     tempfile::tempfile_in(folder()).or_else(|error| tempfile::tempfile().map_err(|_| error))
 }
 
-/// Seven bits to a byte, with the sign in the lowest bit so that small figures are short.
+/// Writes a zigzag varint: seven bits to a byte, with the sign in the lowest bit.
 fn put(bytes: &mut Vec<u8>, figure: i64) {
     let mut rest = ((figure << 1) ^ (figure >> 63)).cast_unsigned();
     while rest >= 0x80 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::channels::Binding;
-use super::reading::Reading;
+use super::pwm_reading::Reading;
 use super::report::{Entry, Report, Untested};
 use paneld_model::check::Rule;
 

@@ -85,9 +85,9 @@ impl<'a> Verifier<'a> {
             each(entry);
         };
         let intake = read(name, &mut capture, self.sample_rate, |header| {
-            let bound = self.bind(&header)?;
-            given = Given::for_each(&bound, &self.thresholds, &self.levels)?;
-            let recording = recording(&header, self.bind(&header)?, &given);
+            let bound = channels::bind(self.subject, &self.map, &header.channels)?;
+            given = Given::per_binding(&bound, &self.thresholds, &self.levels)?;
+            let recording = recording(&header, bound.clone(), &given);
             let live = Sampler::new(self.subject, self.video, &header, bound, &mut pass_on);
             Ok(Intake::new(header, live, recording, self.draws, &reported, &mut progress))
         })?;
@@ -103,7 +103,7 @@ impl<'a> Verifier<'a> {
                 None => pass_on(entry),
             };
             header.tick_ns = recording.step_ns();
-            let bound = self.bind(&header)?;
+            let bound = recording.columns.iter().map(|column| column.binding.clone()).collect();
             let sampler = Sampler::new(self.subject, self.video, &header, bound, &mut pass_on_new);
             volts::judge(self.subject, &recording, &given, sampler, &mut progress)
         });
@@ -115,10 +115,6 @@ impl<'a> Verifier<'a> {
             report.svg = Some(svg.map_err(refusal)?);
         }
         Ok(report)
-    }
-
-    fn bind(&self, header: &Header) -> Result<Vec<Binding>, String> {
-        channels::bind(self.subject, &self.map, &header.channels)
     }
 }
 

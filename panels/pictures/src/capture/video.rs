@@ -1,7 +1,7 @@
 //! Tells from the VIDEO channel when there is video, be it a level or a clock.
 //!
 //! A clock may idle high, so not even the starting level means anything until the kind is known.
-//! The edges are held back until a burst shows a clock, or the capture or the room has run out.
+//! The edges are held back until a burst shows a clock, the capture ends, or too many are waiting.
 
 use super::event::Event;
 use super::judge::{Judge, MAX_WAITING_EVENTS};
@@ -11,9 +11,9 @@ use paneld_model::check::Signal;
 const SLOW_PAUSE_NS: u64 = 25_000_000;
 /// Longer than a vertical blanking, in which DE rests.
 const FAST_PAUSE_NS: u64 = 5_000_000;
-/// No level makes so many edges without a pause.
+/// This many edges without a pause can only be a clock.
 const BURST_EDGES: usize = 32;
-/// Fewer are a line that changes its idle level, or a glitch.
+/// Fewer edges than this are a glitch, or a line that changes its idle level.
 const LEAST_CLOCK_EDGES: u64 = 4;
 
 /// What the VIDEO channel carries.
@@ -32,7 +32,7 @@ enum State {
 }
 
 pub(super) struct VideoDecoder {
-    told: Option<Video>,
+    given: Option<Video>,
     state: State,
     start: Option<(u64, bool)>,
     last_edge_ns: u64,
@@ -40,12 +40,12 @@ pub(super) struct VideoDecoder {
 }
 
 impl VideoDecoder {
-    pub fn new(told: Option<Video>) -> Self {
-        let state = match told {
+    pub fn new(given: Option<Video>) -> Self {
+        let state = match given {
             Some(Video::Level) => State::Level,
             _ => State::Undecided { edges_ns: Vec::new() },
         };
-        Self { told, state, start: None, last_edge_ns: 0, edges_without_pause: 0 }
+        Self { given, state, start: None, last_edge_ns: 0, edges_without_pause: 0 }
     }
 
     pub fn is_undecided(&self) -> bool {
@@ -72,7 +72,7 @@ impl VideoDecoder {
         let is_burst = self.edges_without_pause == BURST_EDGES;
         match &mut self.state {
             State::Clock(clock) => clock.edge(at_ns, judge),
-            State::Level if is_burst && self.told.is_none() => {
+            State::Level if is_burst && self.given.is_none() => {
                 return Err("VIDEO has been a level so far, but toggles here; say which it is \
                             with --video clock or --video level"
                     .to_owned());
@@ -118,8 +118,8 @@ impl VideoDecoder {
     fn decide(&mut self, pause_ns: Option<u64>, judge: &mut Judge) {
         let State::Undecided { edges_ns } = &mut self.state else { return };
         let edges_ns = std::mem::take(edges_ns);
-        let told_pause_ns = (self.told == Some(Video::Clock)).then_some(SLOW_PAUSE_NS);
-        if let Some(pause_ns) = pause_ns.or(told_pause_ns) {
+        let given_pause_ns = (self.given == Some(Video::Clock)).then_some(SLOW_PAUSE_NS);
+        if let Some(pause_ns) = pause_ns.or(given_pause_ns) {
             let unreported_start_ns = self.start.map(|(at_ns, _)| at_ns);
             let mut clock = Clock { pause_ns, unreported_start_ns, ..Clock::default() };
             edges_ns.into_iter().for_each(|at_ns| clock.edge(at_ns, judge));
@@ -153,7 +153,7 @@ impl Clock {
         if self.edges == 0 {
             self.first_ns = at_ns;
         } else if self.edges >= LEAST_CLOCK_EDGES {
-            judge.slack.video_blur_ns = judge.slack.video_blur_ns.max(at_ns - self.last_ns);
+            judge.slack.video_ns = judge.slack.video_ns.max(at_ns - self.last_ns);
         }
         self.last_ns = at_ns;
         self.edges += 1;

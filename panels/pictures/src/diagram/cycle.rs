@@ -1,9 +1,10 @@
 //! One power cycle with its windows, in the order in which paneld moves the signals.
 
 use super::rehearsal::{in_order_of_need, rehearse};
+use super::sheet::{Bar, Lane, Sheet};
 use super::steps::{Placed, Steps};
-use super::svg::{Bar, Lane, Sheet, Tone};
 use crate::rows::{Row, rows};
+use crate::svg::Tone;
 use paneld_model::sequence::{Edge, Signal};
 use paneld_model::text::printable;
 use paneld_model::{Grade, Limit, Panel};

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::svg::{Bar, Tone};
+use super::sheet::Bar;
 use super::time_axis::TimeAxis;
+use crate::svg::Tone;
 use paneld_model::limit::milliseconds;
 use paneld_model::text::figure;
 

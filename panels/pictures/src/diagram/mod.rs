@@ -3,8 +3,8 @@
 mod cycle;
 mod measured;
 mod rehearsal;
+mod sheet;
 mod steps;
-pub(crate) mod svg;
 mod time_axis;
 mod timeline;
 mod track;

@@ -1,4 +1,4 @@
-//! An axis on which steps a microsecond apart and hours of calm are all readable.
+//! An axis on which steps a microsecond apart and idle hours are all readable.
 
 use std::time::Duration;
 

@@ -1,10 +1,11 @@
 //! What a panel's inputs really did, as plain data, and its picture.
 
 use super::measured::Measured;
-use super::svg::{Sheet, text_px};
+use super::sheet::Sheet;
 use super::time_axis::TimeAxis;
 use super::track::{Change, Track, tracks};
 use super::vcd;
+use crate::svg::text_px;
 use paneld_model::text::figure;
 
 #[derive(Clone, Debug, Default, PartialEq)]

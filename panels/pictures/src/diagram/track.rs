@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::svg::{Lane, text_px};
+use super::sheet::Lane;
 use super::time_axis::TimeAxis;
+use crate::svg::text_px;
 use paneld_model::text::figure;
 
 /// The signals that carry a figure, with its unit. All others are 0 or 1.

@@ -20,7 +20,7 @@ pub(super) fn write(title: &str, tracks: &[Track], last_span_end: Option<Duratio
     let title = printable(title).replace("$end", "$ end");
     let mut text = format!(
         "$comment paneld trace: {title} $end\n$timescale {TICK_US} us $end\n\
-             $scope module panel $end\n"
+         $scope module panel $end\n"
     );
     let mut changes = Vec::new();
     for (code, track) in tracks.iter().enumerate() {

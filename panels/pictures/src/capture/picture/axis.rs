@@ -1,6 +1,6 @@
 //! An even axis of time, with round figures along it.
 
-use crate::diagram::svg::{FAINT, GUIDE, text, text_px};
+use crate::svg::{FAINT, GUIDE, text, text_px};
 use paneld_model::text::figure;
 
 const LEAST_TICK_PITCH_PX: f64 = 56.0;
@@ -30,9 +30,10 @@ impl Axis {
     pub fn grid(&self, top: f64, bottom: f64) -> String {
         let [start_ms, end_ms] = self.ends_ms.map(|end_ms| end_ms - self.zero_ms);
         let least_ms = (end_ms - start_ms) * LEAST_TICK_PITCH_PX / self.width_px;
-        let decade_ms = 10f64.powf(least_ms.log10().floor());
-        let steps_ms = [1.0, 2.0, 5.0].map(|factor| factor * decade_ms);
-        let step_ms = steps_ms.into_iter().find(|it| *it >= least_ms).unwrap_or(10.0 * decade_ms);
+        // A search, since a logarithm would make `panelctl` load libm at every start.
+        let mut round_steps_ms =
+            (-12..=15).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+        let step_ms = round_steps_ms.find(|it| *it >= least_ms).unwrap_or(least_ms);
         let (unit, unit_ms) = match step_ms {
             ..1e-4 => ("ns", 1e-6),
             ..0.1 => ("µs", 1e-3),

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::marks::Mark;
 use super::plot::{ALLOWED_FILL, Lane, badge, bar, colour_of, shade};
 use super::trace::Trace;
-use crate::diagram::svg::{FAINT, GUIDE, INK, shortened, text};
+use crate::svg::{FAINT, GUIDE, INK, shortened, text};
 use paneld_model::text::figure;
 
 pub(super) const CARD_PX: [f64; 2] = [364.0, 246.0];

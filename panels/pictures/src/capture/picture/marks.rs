@@ -28,7 +28,7 @@ impl Mark {
     }
 }
 
-/// The worst is the least.
+/// The worse an entry is, the lower it ranks.
 fn rank(entry: &Entry) -> (u8, f64) {
     let outcome = match entry.outcome {
         "breach" => 0,

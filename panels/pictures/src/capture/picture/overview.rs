@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::marks::{Mark, Marks};
 use super::plot::{Lane, badge, bar, colour_of, shade};
 use super::trace::Trace;
-use crate::diagram::svg::{FAINT, GUIDE, INK, shortened, text};
+use crate::svg::{FAINT, GUIDE, INK, shortened, text};
 
 const ANALOGUE_LANE_PX: f64 = 62.0;
 const LOGIC_LANE_PX: f64 = 38.0;

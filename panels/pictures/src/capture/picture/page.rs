@@ -4,13 +4,13 @@ use super::axis::Axis;
 use super::card::{CARD_PX, Card};
 use super::marks::{Mark, Marks};
 use super::overview::Overview;
-use super::plot::{ALLOWED_FILL, Lane, colour_of, shade, signal_of};
+use super::plot::{ALLOWED_FILL, Lane, colour_of, shade};
 use super::trace::{Sample, Trace};
 use crate::capture::progress::{Pass, Progress};
 use crate::capture::read::Value;
 use crate::capture::recording::Recording;
 use crate::capture::report::Report;
-use crate::diagram::svg::{FAINT, INK, document, shortened, text};
+use crate::svg::{FAINT, INK, document, shortened, text};
 
 const MARGIN_PX: f64 = 16.0;
 const CARDS_IN_ROW: usize = 3;
@@ -69,7 +69,8 @@ fn overview(recording: &Recording) -> Overview {
 }
 
 fn card<'a>(recording: &Recording, mark: &'a Mark) -> Card<'a> {
-    let column_of = |signal| recording.columns.iter().position(|it| signal_of(it) == Some(signal));
+    let column_of =
+        |signal| recording.columns.iter().position(|it| it.binding.role.signal() == Some(signal));
     let signals = mark.entry.place.signals.into_iter().flatten();
     let mut channels: Vec<usize> = signals.filter_map(column_of).collect();
     channels.dedup();
@@ -88,7 +89,7 @@ fn fill(
         for trace in &mut traces {
             let Value::Number(value) = values[trace.channel] else { continue };
             let mut from = before[trace.channel].unwrap_or((at_ms, value));
-            // All but a voltage keeps its value until the next.
+            // A voltage is drawn as a slope between two samples, and anything else as a step.
             if !recording.columns[trace.channel].is_analogue && from.1 != value {
                 trace.add(from, (at_ms, from.1));
                 from.0 = at_ms;

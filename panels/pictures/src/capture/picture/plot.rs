@@ -5,8 +5,7 @@ use super::trace::Trace;
 use crate::capture::channels::Role;
 use crate::capture::recording::Column;
 use crate::capture::report::{Levels, Report};
-use crate::diagram::svg::{FAINT, Tone, text};
-use paneld_model::sequence::Signal;
+use crate::svg::{FAINT, Tone, text};
 use paneld_model::text::figure;
 
 pub(super) const ALLOWED_FILL: &str = "#dafbe1";
@@ -99,14 +98,6 @@ impl Lane {
              stroke-linejoin=\"round\"/>\n",
             points.join(" ")
         )
-    }
-}
-
-pub(super) fn signal_of(column: &Column) -> Option<Signal> {
-    match column.binding.role {
-        Role::Level(signal) => Some(signal),
-        Role::Pwm | Role::DutyPercent => Some(Signal::Pwm),
-        Role::PwmHz | Role::FrameHz => None,
     }
 }
 

@@ -7,14 +7,15 @@ use paneld_model::text::{figure, quoted};
 
 /// Instruments that speak SCPI write 9.9E37 for infinity. In millivolts it is still above this.
 const OVER_RANGE: f64 = 1e30;
-/// So few samples are an overshoot. More hide the level, and perhaps an edge.
+/// Up to this many clipped samples are taken for an overshoot. More could hide a level or an edge.
 const MAX_OVER_RANGE_IN_A_ROW: u64 = 3;
 
-/// A reader of text that has passed the header.
+/// Reads the samples of a text file whose header has been read.
 pub trait Body {
     fn read(self: Box<Self>, lines: &mut Lines, feed: &mut Feed) -> Result<(), String>;
 }
 
+/// What the feed has seen of one channel.
 #[derive(Clone, Default)]
 pub struct Wire {
     name: String,
@@ -24,7 +25,8 @@ pub struct Wire {
     empty: u64,
 }
 
-/// Takes from the channels what a feed needs, before the sink gets them.
+/// Copies the channels' names for a feed, since the sink takes the header. A wire that several
+/// channels share is named after the first.
 pub fn wires(channels: &[Channel]) -> Vec<Wire> {
     let count = channels.iter().map(|channel| channel.wire + 1).max().unwrap_or(0);
     let mut wires = vec![Wire::default(); count];

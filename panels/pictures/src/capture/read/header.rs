@@ -9,12 +9,12 @@ pub struct Header {
     pub rate: Option<SampleRate>,
     /// The step of the file's times. Samples may lie further apart.
     pub tick_ns: u64,
-    /// What had to be taken on trust.
+    /// Notes for the report on what the reader had to assume.
     pub notes: Vec<String>,
 }
 
 impl Header {
-    /// Records that samples lie so far apart. Of several steps the widest counts.
+    /// Records that samples lie `step_ns` apart. The widest step so far becomes the tick.
     pub(super) fn sampled_every(&mut self, step_ns: f64) {
         if step_ns > 0.0 {
             self.tick_ns = self.tick_ns.max(step_ns.round() as u64);

@@ -17,15 +17,15 @@ enum Encoding {
 
 pub struct Lines<'a> {
     source: &'a mut dyn Read,
-    /// `None` until the first chunk has told it.
+    /// `None` until the first chunk has been read.
     encoding: Option<Encoding>,
     buffer: Vec<u8>,
     line: Range<usize>,
     unread_from: usize,
-    after_return: bool,
-    repeat: bool,
+    is_after_cr: bool,
+    is_put_back: bool,
     count: u64,
-    blameless: bool,
+    is_number_cleared: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -36,66 +36,68 @@ impl<'a> Lines<'a> {
             buffer: Vec::new(),
             line: 0..0,
             unread_from: 0,
-            after_return: false,
-            repeat: false,
+            is_after_cr: false,
+            is_put_back: false,
             count: 0,
-            blameless: false,
+            is_number_cleared: false,
         }
     }
 
     /// The line that an error is about, counted from 1.
     pub fn number(&self) -> Option<u64> {
-        (!self.blameless && self.count > 0).then_some(self.count)
+        (!self.is_number_cleared && self.count > 0).then_some(self.count)
     }
 
-    /// The error that follows is about the whole capture.
-    pub fn blame_none(&mut self) {
-        self.blameless = true;
+    /// Says that any later error is about the whole capture, and not about a line.
+    pub fn clear_number(&mut self) {
+        self.is_number_cleared = true;
     }
 
     /// Makes [`Self::next`] give the same line once more.
     pub fn put_back(&mut self) {
-        self.repeat = true;
+        self.is_put_back = true;
     }
 
     /// The next line that is not blank.
     pub fn next(&mut self) -> Result<Option<&[u8]>, String> {
-        while !std::mem::take(&mut self.repeat) {
-            if !self.advance()? {
-                self.blame_none();
-                return Ok(None);
-            }
-            self.repeat = !self.buffer[self.line.clone()].trim_ascii().is_empty();
+        if !self.is_put_back && !self.advance()? {
+            self.clear_number();
+            return Ok(None);
         }
+        self.is_put_back = false;
         Ok(Some(&self.buffer[self.line.clone()]))
     }
 
-    /// Some of the lines that are not blank after the last one given, which all stay unread.
+    /// Peeks at the lines that follow, about [`AHEAD_BYTES`] of them, leaving out blank ones.
     pub fn ahead(&mut self) -> Result<impl Iterator<Item = &[u8]>, String> {
         let mut has_more = true;
         while has_more && self.buffer.len() - self.unread_from < AHEAD_BYTES {
             self.buffer.drain(..self.line.start);
             self.unread_from -= self.line.start;
             self.line = 0..self.line.len();
-            has_more = self.fill().inspect_err(|_| self.blame_none())?;
+            has_more = self.fill().inspect_err(|_| self.clear_number())?;
         }
         let mut lines = self.buffer[self.unread_from..].split(is_line_end);
         if has_more {
             // The rest of this one has not been read yet.
             lines.next_back();
         }
-        Ok(lines.filter(|line| !line.trim_ascii().is_empty()))
+        Ok(lines.filter(|line| !is_blank(line)))
     }
 
+    /// Moves to the next line that is not blank. Returns false at the end of the stream.
     fn advance(&mut self) -> Result<bool, String> {
         loop {
             let unread = &self.buffer[self.unread_from..];
             if let Some(length) = unread.iter().position(is_line_end) {
-                let ends_a_pair = self.after_return && length == 0 && unread[0] == b'\n';
-                self.after_return = unread[length] == b'\r';
-                self.count += u64::from(!ends_a_pair);
+                let ends_crlf = self.is_after_cr && length == 0 && unread[0] == b'\n';
+                self.is_after_cr = unread[length] == b'\r';
+                self.count += u64::from(!ends_crlf);
                 self.line = self.unread_from..self.unread_from + length;
                 self.unread_from += length + 1;
+                if is_blank(&unread[..length]) {
+                    continue;
+                }
                 return Ok(true);
             }
             if unread.len() > LONGEST_LINE_BYTES {
@@ -103,7 +105,7 @@ impl<'a> Lines<'a> {
                 return Err(format!("the line is over {} KiB long", LONGEST_LINE_BYTES / 1024));
             }
             self.buffer.drain(..std::mem::take(&mut self.unread_from));
-            if !self.fill().inspect_err(|_| self.blame_none())? {
+            if !self.fill().inspect_err(|_| self.clear_number())? {
                 if self.buffer.is_empty() {
                     return Ok(false);
                 }
@@ -134,6 +136,10 @@ impl<'a> Lines<'a> {
         }
         Ok(!chunk.is_empty())
     }
+}
+
+fn is_blank(line: &[u8]) -> bool {
+    line.trim_ascii_start().is_empty()
 }
 
 /// DOS editors end a file with Ctrl-Z.

@@ -5,6 +5,7 @@ use paneld_model::text::quoted;
 /// sigrok-cli writes this line into whatever it converts from another file.
 pub const META_RATE: &str = "META samplerate:";
 pub const NO_RATE: &str = "states no sample rate; give one with --samplerate";
+const NS_PER_S: u64 = 1_000_000_000;
 
 /// Samples in a second, parsed from the likes of `24 MHz`, `200k` and `1000`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,16 @@ pub struct SampleRate {
 
 impl SampleRate {
     pub(crate) fn period_ns(self) -> u64 {
-        1_000_000_000u64.div_ceil(self.hz)
+        NS_PER_S.div_ceil(self.hz)
+    }
+
+    /// The time of a sample, counted from sample 0.
+    pub(super) fn time_ns(self, sample: u64) -> i128 {
+        // This runs for every sample, and a division of 128 bits is slow.
+        match sample.checked_mul(NS_PER_S) {
+            Some(product) => i128::from(product / self.hz),
+            None => i128::from(sample) * i128::from(NS_PER_S) / i128::from(self.hz),
+        }
     }
 }
 

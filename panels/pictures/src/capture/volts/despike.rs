@@ -7,7 +7,7 @@ use crate::capture::progress::{Pass, Progress};
 use crate::capture::read::Value;
 use crate::capture::recording::Recording;
 
-/// A sample that stands for this long is no spike, however lonely it is.
+/// A sample that lasts this long is no spike, however much it differs from its neighbours.
 const LONGEST_SPIKE_NS: u64 = 5_000_000;
 
 pub(super) struct Row<'a> {

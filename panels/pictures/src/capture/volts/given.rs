@@ -2,12 +2,12 @@
 
 use std::str::FromStr;
 
-use crate::capture::channels::{Binding, Role};
+use crate::capture::channels::Binding;
 use paneld_model::text::{quoted, same_name, suggest};
 
 const LARGEST_VOLTS: f64 = 1000.0;
 /// Ten steps of the recording.
-const LEAST_SWING_V: f64 = 0.001;
+const LEAST_GIVEN_SWING_V: f64 = 0.001;
 
 /// `SIGNAL=VOLTS`, or `VOLTS` alone for every logic line.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,7 +42,7 @@ impl FromStr for Level {
         })?;
         let (off, on) = figures.split_once(':').map_or((None, figures), |it| (Some(it.0), it.1));
         let (off_v, on_v) = (off.map(volts).transpose()?, volts(on)?);
-        if (on_v - off_v.unwrap_or(0.0)).abs() < LEAST_SWING_V {
+        if (on_v - off_v.unwrap_or(0.0)).abs() < LEAST_GIVEN_SWING_V {
             return Err(format!("{} makes on and off the same voltage", quoted(text)));
         }
         Ok(Self { name: name.trim().to_owned(), off_v, on_v })
@@ -71,7 +71,7 @@ pub struct Given {
 
 impl Given {
     /// One for each binding. A name may be the signal's or the channel's.
-    pub(in crate::capture) fn for_each(
+    pub(in crate::capture) fn per_binding(
         bound: &[Binding],
         thresholds: &[Threshold],
         levels: &[Level],
@@ -106,7 +106,7 @@ impl Given {
 }
 
 fn index_of(option: &str, name: &str, bound: &[Binding]) -> Result<usize, String> {
-    let pins = || (0..).zip(bound).filter(|(_, it)| matches!(it.role, Role::Level(_) | Role::Pwm));
+    let pins = || (0..).zip(bound).filter(|(_, it)| it.role.is_level());
     let found = pins().find(|(_, binding)| same_name(&binding.signal, name));
     let found = found.or_else(|| pins().find(|(_, binding)| same_name(&binding.channel, name)));
     found.map(|(index, _)| index).ok_or_else(|| {

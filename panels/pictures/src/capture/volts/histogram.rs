@@ -1,6 +1,6 @@
 //! How long a channel spent at each voltage.
 
-/// Each doubling of the voltage has 2 to this power of bins, so a bin is at most 0.4% wide.
+/// Each doubling of the voltage has `1 << FINE_BITS` bins, so a bin is at most 0.4% wide.
 const FINE_BITS: u32 = 8;
 /// The bins reach from this voltage to 2^14 V, on either side of zero.
 const SMALLEST_V: f64 = 1.0 / 1024.0;

@@ -2,7 +2,7 @@
 
 use super::given::Given;
 use super::levels::{LEAST_SWING_V, PLAIN_SWING_V};
-use super::rail::{DOWN, NOISE_SPAN, UP};
+use super::rail::{DOWN_SHARE, NOISE_DEVIATIONS, UP_SHARE};
 use super::survey::Found;
 use crate::capture::channels::{Binding, Role};
 use crate::capture::coverage::Shows;
@@ -13,10 +13,12 @@ use paneld_model::text::{figure, same_name};
 
 /// No enable pin is higher than 5 V logic.
 const HIGHEST_LOGIC_V: f64 = 5.5;
-/// A rail that rests further from 0 V than the first share gets a note, and is not off beyond
-/// the second.
-const OFFSET_SHARES: [f64; 2] = [0.05, 0.2];
-/// The least and the most that each threshold of a line lies from their middle, of its swing.
+/// A rail whose lower level is further from 0 V than this share of its full level gets a note.
+const NOTED_OFFSET_SHARE: f64 = 0.05;
+/// Beyond this share, that level is no offset of the probe: the rail never went off.
+const LARGEST_OFFSET_SHARE: f64 = 0.2;
+/// How far a line's two thresholds lie from their middle at least and at most, as shares of its
+/// swing.
 const HYSTERESIS_SHARES: [f64; 2] = [0.1, 0.25];
 
 #[derive(Clone, Copy)]
@@ -126,8 +128,8 @@ impl Planner<'_> {
         }
         let offset_share = (off.volts / on_v).abs();
         let off_v = self.given.off_v.unwrap_or_else(|| {
-            let is_offset = off.is_settled && offset_share <= OFFSET_SHARES[1];
-            if offset_share > OFFSET_SHARES[0] && !self.found.is_steady() {
+            let is_offset = off.is_settled && offset_share <= LARGEST_OFFSET_SHARE;
+            if offset_share > NOTED_OFFSET_SHARE && !self.found.is_steady() {
                 let taken = if is_offset { "that" } else { "0 V" };
                 self.notes.push(format!(
                     "{name} goes no further than {} V, and {taken} is taken for off; if it is \
@@ -142,7 +144,7 @@ impl Planner<'_> {
 
     fn logic(&mut self) -> Method {
         let [low_v, high_v] = self.logic_levels_v();
-        let (swing_v, noise_v) = (high_v - low_v, self.found.noise_v() * NOISE_SPAN / 2.0);
+        let (swing_v, noise_v) = (high_v - low_v, self.found.noise_v() * NOISE_DEVIATIONS / 2.0);
         let common_v = self.given.common_threshold_v.filter(|_| self.given.on_v.is_none());
         let given_v = self.given.threshold_v.or(common_v);
         if given_v.is_none() && swing_v == 0.0 {
@@ -197,9 +199,11 @@ impl Planner<'_> {
 
     fn levels(&self, method: Method) -> Levels {
         let (read_as, levels_v, thresholds_v) = match method {
-            Method::Rail { levels_v: [off_v, on_v], .. } => {
-                ("rail", [off_v, on_v], Some([DOWN, UP].map(|it| off_v + it * (on_v - off_v))))
-            }
+            Method::Rail { levels_v: [off_v, on_v], .. } => (
+                "rail",
+                [off_v, on_v],
+                Some([DOWN_SHARE, UP_SHARE].map(|it| off_v + it * (on_v - off_v))),
+            ),
             Method::Logic { thresholds_v, .. } => {
                 ("logic", self.logic_levels_v(), Some(thresholds_v))
             }

@@ -4,7 +4,7 @@ use super::despike::{Row, Volts};
 use super::dimming::Dimming;
 use super::levels::PLAIN_SWING_V;
 use super::plan::Method;
-use super::rail::{DOWN, NOISE_SPAN, Rail, UP};
+use super::rail::{DOWN_SHARE, NOISE_DEVIATIONS, Rail, UP_SHARE};
 use crate::capture::event::Event;
 use crate::capture::judge::Judge;
 use crate::capture::read::Value;
@@ -51,9 +51,10 @@ impl Probe {
             Method::Rail { levels_v: levels_v @ [off_v, on_v], noise_v } => {
                 let zone = |volts: f64| {
                     let share = (volts - off_v) / (on_v - off_v);
-                    (share < DOWN, share >= UP)
+                    (share < DOWN_SHARE, share >= UP_SHARE)
                 };
-                let least_v = (NOISE_SPAN * 1.5 * noise_v).max((on_v - off_v).abs() * DOWN);
+                let least_v =
+                    (NOISE_DEVIATIONS * 1.5 * noise_v).max((on_v - off_v).abs() * DOWN_SHARE);
                 if (volts.raw - volts.despiked).abs() > least_v
                     && zone(volts.raw) != zone(volts.despiked)
                 {

@@ -10,15 +10,16 @@ use crate::capture::shape::{Kind, Length, Shape};
 use crate::capture::shape_rules::LEAST_SAMPLES;
 use paneld_model::sequence::{Edge, Signal};
 
-pub(super) const DOWN: f64 = 0.1;
-pub(super) const UP: f64 = 0.9;
+/// A share is 0 at the rail's off level, and 1 at its full level.
+pub(super) const DOWN_SHARE: f64 = 0.1;
+pub(super) const UP_SHARE: f64 = 0.9;
 /// Datasheets want a deeper drop to be a whole power cycle. The most lenient says 72%.
-const DEEPEST_DIP: f64 = 0.7;
+const DEEPEST_DIP_SHARE: f64 = 0.7;
 /// A smaller bump on a rail that is off is crosstalk, and no attempt to rise.
-const LEAST_ATTEMPT: f64 = 0.25;
-const LEAST_SETBACK: f64 = 0.05;
+const LEAST_ATTEMPT_SHARE: f64 = 0.25;
+const LEAST_SETBACK_SHARE: f64 = 0.05;
 /// Noise spans about this many standard deviations in a long capture.
-pub(super) const NOISE_SPAN: f64 = 9.0;
+pub(super) const NOISE_DEVIATIONS: f64 = 9.0;
 /// A shallow sag that a capture ends in may have been a dip, if it is no longer than this.
 const LONGEST_DIP_NS: u64 = 20_000_000;
 
@@ -36,6 +37,7 @@ pub(super) struct Rail {
     levels_v: [f64; 2],
     /// How far noise may move it, as a share of the swing.
     noise_span: f64,
+    /// The crossings of 10% and of 90%.
     crossings: [Crossing; 2],
     state: State,
     start_ns: u64,
@@ -44,7 +46,8 @@ pub(super) struct Rail {
     peak: f64,
     setback: f64,
     /// The lowest share since it was up, and the last time that it was near that.
-    trough: (f64, u64),
+    trough: f64,
+    trough_ns: u64,
 }
 
 impl Rail {
@@ -58,31 +61,33 @@ impl Rail {
         let swing_v = levels_v[1] - levels_v[0];
         let share = (volts - levels_v[0]) / swing_v;
         let (last, noise_span) =
-            (Point { at_ns, share, index: 0 }, NOISE_SPAN * noise_v / swing_v.abs());
-        // There is little room between each threshold and its level, so the rest lies inwards.
+            (Point { at_ns, share, index: 0 }, NOISE_DEVIATIONS * noise_v / swing_v.abs());
+        // The band around each threshold must span the noise. There is little room towards the
+        // nearer level, so the rest of the band lies towards the middle.
         let outwards = (noise_span / 2.0).clamp(0.02, 0.08);
         let inwards = (noise_span - outwards).clamp(0.02, 0.18);
         let state = match share {
-            ..DOWN => State::Down,
-            ..DEEPEST_DIP => State::Rising(None),
-            ..UP => State::Falling(None),
+            ..DOWN_SHARE => State::Down,
+            ..DEEPEST_DIP_SHARE => State::Rising(None),
+            ..UP_SHARE => State::Falling(None),
             _ => State::Up,
         };
-        judge.push(at_ns, Event::Start(signal, share >= DEEPEST_DIP));
+        judge.push(at_ns, Event::Start(signal, share >= DEEPEST_DIP_SHARE));
         Self {
             signal,
             levels_v,
             noise_span,
             crossings: [
-                Crossing::new(DOWN, [DOWN - outwards, DOWN + inwards], last),
-                Crossing::new(UP, [UP - inwards, UP + outwards], last),
+                Crossing::new(DOWN_SHARE, [DOWN_SHARE - outwards, DOWN_SHARE + inwards], last),
+                Crossing::new(UP_SHARE, [UP_SHARE - inwards, UP_SHARE + outwards], last),
             ],
             state,
             start_ns: at_ns,
             last,
             peak: share,
             setback: 0.0,
-            trough: (share, at_ns),
+            trough: share,
+            trough_ns: at_ns,
         }
     }
 
@@ -105,11 +110,11 @@ impl Rail {
         let to = Point { at_ns, share, index: self.last.index + 1 };
         let from = std::mem::replace(&mut self.last, to);
         self.peak = self.peak.max(share);
-        if self.peak < UP {
+        if self.peak < UP_SHARE {
             self.setback = self.setback.max(self.peak - share);
         }
-        if share <= self.trough.0 + LEAST_SETBACK {
-            self.trough = (self.trough.0.min(share), at_ns);
+        if share <= self.trough + LEAST_SETBACK_SHARE {
+            (self.trough, self.trough_ns) = (self.trough.min(share), at_ns);
         }
         for index in if share >= from.share { [0, 1] } else { [1, 0] } {
             if let Some(crossed) = self.crossings[index].step(from, to) {
@@ -117,18 +122,18 @@ impl Rail {
             }
         }
         if self.undecided_from_ns().is_none() {
-            (self.peak, self.setback, self.trough) = (share, 0.0, (share, at_ns));
+            (self.peak, self.setback) = (share, 0.0);
+            (self.trough, self.trough_ns) = (share, at_ns);
         }
     }
 
     /// Returns whether the capture ends in what may be a dip or a fall.
     pub fn finish(&mut self, judge: &mut Judge) -> bool {
         // A last sample that noise has put over a threshold must not begin a ramp.
-        let awaited = match self.state {
-            State::Rising(_) | State::Falling(_) => 0..2,
-            State::Down | State::Up => 0..0,
-        };
-        for index in awaited {
+        if matches!(self.state, State::Down | State::Up) {
+            return false;
+        }
+        for index in [0, 1] {
             if let Some(crossed) = self.crossings[index].settle(self.last) {
                 self.cross(index == 1, crossed, judge);
             }
@@ -138,7 +143,7 @@ impl Rail {
             State::Rising(began) => self.fall_short(began, end_ns, judge),
             State::Falling(began) => {
                 let is_brief = end_ns - self.began_ns(began) <= LONGEST_DIP_NS;
-                if self.trough.0 >= DEEPEST_DIP && (is_brief || began.is_none()) {
+                if self.trough >= DEEPEST_DIP_SHARE && (is_brief || began.is_none()) {
                     return true;
                 }
                 self.fall_part_way(began, end_ns, judge);
@@ -155,7 +160,7 @@ impl Rail {
             (State::Up, true, false) => State::Falling(Some(crossed)),
             (State::Rising(began), true, true) => {
                 let ends_ns = self.ramp(began, crossed, judge);
-                if self.setback > self.noise_span.max(LEAST_SETBACK) {
+                if self.setback > self.noise_span.max(LEAST_SETBACK_SHARE) {
                     let volts = self.setback * (self.levels_v[1] - self.levels_v[0]).abs();
                     self.shape(ends_ns, Kind::Setback { volts }, judge);
                 }
@@ -203,9 +208,9 @@ impl Rail {
 
     /// It is up again without having been down.
     fn recover(&self, began: Option<Crossed>, ended: Crossed, judge: &mut Judge) {
-        let (lowest_share, lowest_ns) = self.trough;
+        let (lowest_share, lowest_ns) = (self.trough, self.trough_ns);
         let (ends_ns, lowest_v) = ([self.began_ns(began), ended.at_ns], self.volts(lowest_share));
-        if lowest_share < DEEPEST_DIP {
+        if lowest_share < DEEPEST_DIP_SHARE {
             let turn_ns = lowest_ns.min(ended.at_ns).max(ends_ns[0]);
             self.fall_part_way(began, turn_ns, judge);
             self.edge(true, [turn_ns, ended.at_ns], None, ended.dither_ns / 2, judge);
@@ -223,7 +228,7 @@ impl Rail {
 
     /// A rail that never came up counts as off all along.
     fn fall_short(&self, began: Option<Crossed>, until_ns: u64, judge: &mut Judge) {
-        if let Some(began) = began.filter(|_| self.peak >= LEAST_ATTEMPT) {
+        if let Some(began) = began.filter(|_| self.peak >= LEAST_ATTEMPT_SHARE) {
             let ends_ns = [began.at_ns, until_ns];
             self.shape(ends_ns, Kind::UnfinishedRamp { on: true }, judge);
             self.shape(ends_ns, Kind::FallsShort { peak_v: self.volts(self.peak) }, judge);

@@ -1,11 +1,11 @@
-//! Finds the columns that hold times, by their labels or else by their looks.
+//! Finds the columns that hold times, by their labels or else by their cells.
 
 use super::cells::letters;
 use super::first_rows::FirstRows;
 use super::label::Label;
-use super::looks::{has_written_times, looks_like_time};
 use super::preamble::Preamble;
 use super::settings::not_over_time;
+use super::time_like::{has_written_times, looks_like_time};
 use super::unit::{NS_PER_S, Unit};
 use paneld_model::text::quoted;
 
@@ -15,9 +15,9 @@ const SIGROK_UNITS: [&str; 5] =
 /// What the file says of the unit of a time column.
 #[derive(Clone, Copy, PartialEq)]
 pub enum TimeUnit {
-    /// One of it lasts so many nanoseconds, as in `Time [ms]`.
+    /// The length of the unit in nanoseconds, from a label such as `Time [ms]`.
     Stated(f64),
-    /// So many to the second, in sigrok's words.
+    /// How many of the unit make a second, from one of sigrok's labels such as `nanoseconds`.
     Sigrok(i128),
     Samples,
     Unstated,

@@ -1,6 +1,6 @@
-//! Parts a line into its cells.
+//! Splits a line into its cells.
 
-/// The comma is last, since beside any other it is a decimal sign.
+/// The comma is tried last, since it is a decimal sign in a file with another delimiter.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
 pub const MAX_COLUMNS: usize = 1024;
 
@@ -21,7 +21,7 @@ pub fn cells(line: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The cells of a line of labels or settings, and one more than is allowed if there are too many.
+/// The cells of a line of labels or settings. It stops at one too many, so that the excess shows.
 pub fn texts(line: &[u8], delimiter: u8) -> Vec<String> {
     let cells = cells(line, delimiter).take(MAX_COLUMNS + 1);
     cells.map(|cell| String::from_utf8_lossy(cell).into_owned()).collect()
@@ -32,13 +32,18 @@ pub fn letters(text: &str) -> String {
     text.chars().filter(|sign| sign.is_alphabetic()).flat_map(char::to_lowercase).collect()
 }
 
-/// A comment, a row of empty cells, or a line that sigrok-cli mixes into its output or Excel takes as a hint.
+/// Whether the line holds neither labels nor samples. Such are a comment, a row of empty cells,
+/// Excel's `sep=` hint, and the lines that sigrok-cli mixes into its output.
 pub fn is_remark(line: &[u8]) -> bool {
-    let is_filling = |byte: &u8| DELIMITERS.contains(byte) || b" \"".contains(byte);
-    let Some(start) = line.iter().position(|byte| !is_filling(byte)) else { return true };
-    let text = &line[start..];
-    if let [b'0'..=b'9', ..] | [b'+' | b'-', b'0'..=b'9', ..] = text {
-        return false;
+    let mut text = line;
+    loop {
+        match text {
+            [] => return true,
+            [b'0'..=b'9', ..] | [b'+' | b'-', b'0'..=b'9', ..] => return false,
+            [b' ' | b'"', rest @ ..] => text = rest,
+            [first, rest @ ..] if DELIMITERS.contains(first) => text = rest,
+            _ => break,
+        }
     }
     let is_analogue_reading = || {
         text.windows(2).any(|pair| pair == b": ") && !text.iter().any(|b| DELIMITERS.contains(b))

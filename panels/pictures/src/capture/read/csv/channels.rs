@@ -6,7 +6,7 @@ use super::cells::letters;
 use super::first_rows::FirstRows;
 use super::label::Label;
 use super::preamble::Preamble;
-use super::settings::{LABEL, Place, SOURCE, VERTICAL_UNIT};
+use super::settings::{LABEL, Position, SOURCE, VERTICAL_UNIT};
 use super::unit::Unit;
 use paneld_model::text::quoted;
 
@@ -17,7 +17,7 @@ const WIDEST_POD_BITS: u32 = 16;
 pub enum Content {
     /// A level, or a figure in no stated unit.
     Plain,
-    /// One is so many volts.
+    /// The cell, multiplied by this, is in volts.
     Volts(f64),
     /// One bit of a number.
     Bit(u32),
@@ -51,7 +51,7 @@ pub fn describe(
 
     let (mut channels, mut sources) = (Vec::new(), Vec::new());
     for (index, (column, label)) in labels.iter().enumerate() {
-        let place = Place {
+        let position = Position {
             name: "",
             column: *column,
             index,
@@ -60,7 +60,7 @@ pub fn describe(
         };
         // Without a label that says Time, each column is numbered by its place.
         let number = if axes.iter().any(|axis| axis.is_guessed) { *column } else { index };
-        let name = name(label, &place, preamble).unwrap_or_else(|| format!("D{number}"));
+        let name = name(label, &position, preamble).unwrap_or_else(|| format!("D{number}"));
         let mut add = |channel: Channel, content| {
             sources.push(Source { wire: channels.len(), column: *column, content });
             channels.push(Channel { wire: channels.len(), ..channel });
@@ -70,56 +70,64 @@ pub fn describe(
                 .for_each(|bit| add(Channel::new(format!("D{bit}"), 0), Content::Bit(bit - low)));
             continue;
         }
-        let place = Place { name: &name, ..place };
-        let unit = unit(label, &place, preamble, rows);
-        let mut channel = Channel::new(name.clone(), 0);
-        if !label.name.is_empty() {
-            channel.path.clone_from(&label.text);
-        }
-        let given = preamble.settings.of_channel(LABEL, &place).unwrap_or_default();
-        let of_saleae = name.strip_suffix("-Analog").or(name.strip_suffix("-Digital"));
-        channel.alias = given.or(of_saleae).map(str::to_owned);
-        channel.unfit = unfit(&name, unit.as_ref(), preamble);
-        channel.is_analogue = matches!(unit, Some(Unit::Volts(_)));
-        add(
-            channel,
-            if let Some(Unit::Volts(factor)) = unit {
-                Content::Volts(factor)
-            } else {
-                Content::Plain
-            },
-        );
+        let (channel, content) =
+            channel(label, &Position { name: &name, ..position }, preamble, rows);
+        add(channel, content);
     }
     Ok((channels, sources))
 }
 
-fn name(label: &Label, place: &Place, preamble: &Preamble) -> Option<String> {
+/// The channel of a column that holds only one. Its wire is left for the caller to number.
+fn channel(
+    label: &Label,
+    position: &Position,
+    preamble: &Preamble,
+    rows: &FirstRows,
+) -> (Channel, Content) {
+    let (name, unit) = (position.name, unit(label, position, preamble, rows));
+    let mut channel = Channel::new(name.to_owned(), 0);
+    if !label.name.is_empty() {
+        channel.path.clone_from(&label.text);
+    }
+    let given = preamble.settings.of_channel(LABEL, position).unwrap_or_default();
+    let of_saleae = name.strip_suffix("-Analog").or(name.strip_suffix("-Digital"));
+    channel.alias = given.or(of_saleae).map(str::to_owned);
+    channel.unfit = unfit(name, unit.as_ref(), preamble);
+    match unit {
+        Some(Unit::Volts(factor)) => {
+            (Channel { is_analogue: true, ..channel }, Content::Volts(factor))
+        }
+        _ => (channel, Content::Plain),
+    }
+}
+
+fn name(label: &Label, position: &Position, preamble: &Preamble) -> Option<String> {
     let own = Some(label.name.as_str()).filter(|name| !name.is_empty());
     let is_general = |name: &&str| {
         ["voltage", "volt", "value", "ampl"].iter().any(|word| name.eq_ignore_ascii_case(word))
     };
     let in_values = preamble.settings.named_in_values();
     let name = (own.filter(|name| !is_general(name)))
-        .or(preamble.listed.get(place.index).filter(|_| own.is_none()).map(String::as_str))
-        .or(preamble.settings.of_channel(SOURCE, place).unwrap_or_default())
-        .or((in_values.len() == place.count).then(|| in_values[place.index]))
+        .or(preamble.listed.get(position.index).filter(|_| own.is_none()).map(String::as_str))
+        .or(preamble.settings.of_channel(SOURCE, position).unwrap_or_default())
+        .or((in_values.len() == position.count).then(|| in_values[position.index]))
         .or(own);
     name.map(str::to_owned)
 }
 
-fn unit(label: &Label, place: &Place, preamble: &Preamble, rows: &FirstRows) -> Option<Unit> {
+fn unit(label: &Label, position: &Position, preamble: &Preamble, rows: &FirstRows) -> Option<Unit> {
     // Tektronix gives its digital channels the unit of their threshold.
-    let is_digital = !label.name.is_empty() && digital_number(place.name).is_some();
-    let in_settings = match preamble.settings.of_channel(VERTICAL_UNIT, place) {
+    let is_digital = !label.name.is_empty() && digital_number(position.name).is_some();
+    let in_settings = match preamble.settings.of_channel(VERTICAL_UNIT, position) {
         Ok(unit) => unit.and_then(Unit::stated).filter(|_| !is_digital),
         Err(units) => Some(Unit::Other(units)),
     };
-    let in_cell = || match rows.notation.with_unit(rows.filled(place.column).next()?)?.1 {
+    let in_cell = || match rows.notation.with_unit(rows.filled(position.column).next()?)?.1 {
         // Each cell is scaled by its own unit.
         Unit::Volts(_) => Some(Unit::Volts(1.0)),
         other => Some(other),
     };
-    let has_readings = preamble.with_readings.iter().any(|name| name == place.name);
+    let has_readings = preamble.with_readings.iter().any(|name| name == position.name);
     match (label.unit.clone(), in_settings) {
         // Siglent heads a column with `Volt` even where its settings say amperes.
         (Some(Unit::Volts(_)), Some(other @ Unit::Other(_))) => Some(other),

@@ -11,7 +11,8 @@ use super::spacing::{Spacing, Steps};
 use super::unit::NS_PER_S;
 
 const WHOLE_NS_PER_S: i128 = NS_PER_S as i128;
-/// Any capture that keeps all its samples has a longer run of equal rows somewhere.
+/// A capture that keeps all its samples has this many equal rows in a row somewhere. One without
+/// such a run has had its repeats removed, so its rows cannot be counted as samples.
 const SHORTEST_IDLE_ROWS: u64 = 16;
 /// A spreadsheet keeps three digits of a time, so it is off by half a percent at the most.
 const ROUNDING_SHARE: f64 = 0.01;
@@ -24,7 +25,7 @@ pub struct Clock {
     /// The true times, where the file states the step and rounds its time column.
     unrounded: Option<Grid>,
     spacing: Option<Spacing>,
-    rows: i128,
+    rows: u64,
     last_count: Option<u64>,
     equal_rows: u64,
     has_idled: bool,
@@ -51,7 +52,7 @@ impl Clock {
         let mut trial = self.clone();
         let times_ns: Vec<i128> =
             cells.iter().map_while(|cell| trial.next_ns(cell, false).ok()).collect();
-        let (Some(steps), true) = (Steps::of(&times_ns), self.scale.is_written_out()) else {
+        let Some(steps) = Steps::of(&times_ns).filter(|_| self.scale.is_written_out()) else {
             return;
         };
         let agrees = |grid: &Grid| {
@@ -68,14 +69,15 @@ impl Clock {
         header.sampled_every(stated.map_or(steps.mean_ns, |grid| grid.step_ns));
     }
 
-    /// The time of the next row, which `repeats` the one before it or not.
+    /// The time of the next row. `repeats` says that the whole row equals the one before it.
     pub fn next_ns(&mut self, cell: &[u8], repeats: bool) -> Result<i128, String> {
         let row = self.rows;
         self.rows += 1;
         self.equal_rows = if repeats { self.equal_rows + 1 } else { 1 };
         self.has_idled |= self.equal_rows >= SHORTEST_IDLE_ROWS;
-        if let (1, Some(0), b"0", Some(rate)) = (row, self.last_count, cell, self.rate) {
-            self.scale = Scale::StuckRows { hz: rate.hz.into() };
+        let starts_with_two_zeros = row == 1 && self.last_count == Some(0) && cell == b"0";
+        if starts_with_two_zeros && let Some(rate) = self.rate {
+            self.scale = Scale::StuckRows(rate);
         }
         let at_ns = self.written_ns(row, cell).ok_or_else(|| {
             format!("{} is not a time that can follow the rows above", quoted_bytes(cell))
@@ -95,15 +97,15 @@ impl Clock {
         Ok(true_ns)
     }
 
-    fn written_ns(&mut self, row: i128, cell: &[u8]) -> Option<i128> {
+    fn written_ns(&mut self, row: u64, cell: &[u8]) -> Option<i128> {
         let notation = self.notation;
         let mut risen_count = || {
             let before = std::mem::replace(&mut self.last_count, notation.count(cell));
             self.last_count.filter(|count| Some(*count) > before)
         };
         match &mut self.scale {
-            Scale::Rows { hz } => Some(row * WHOLE_NS_PER_S / *hz),
-            Scale::StuckRows { hz } => (cell == b"0").then(|| row * WHOLE_NS_PER_S / *hz),
+            Scale::Rows(rate) => Some(rate.time_ns(row)),
+            Scale::StuckRows(rate) => (cell == b"0").then(|| rate.time_ns(row)),
             Scale::GridRows(grid) => Some(grid.at_ns(row as f64)),
             Scale::GridCounts(grid) => risen_count().map(|count| grid.at_ns(count as f64)),
             Scale::Counts { per_second, zero } => risen_count()
@@ -116,10 +118,10 @@ impl Clock {
         }
     }
 
-    /// What there is to say of the times, once all are known.
+    /// Refuses times that have turned out unusable, or else gives a note on their spacing.
     pub fn finish(&self) -> Result<Option<String>, String> {
         let cause = match self.scale {
-            Scale::StuckRows { .. } if !self.has_idled => {
+            Scale::StuckRows(_) if !self.has_idled => {
                 "its times are all 0 and equal rows seem left out; export it without `dedup`"
             }
             Scale::PresumedSeconds { fraction_seen: false } => {

@@ -6,10 +6,10 @@ use super::first_rows::FirstRows;
 use super::label::Label;
 use super::preamble::Preamble;
 use super::settings::{SOURCE, Settings};
-use super::unit::{Unit, in_brackets, says_nothing};
+use super::unit::{Unit, in_brackets, is_placeholder};
 
-/// One for each column, or `None` for one that is left empty. Settings that stand among the labels
-/// go to the preamble's.
+/// A label for each column, or `None` for an empty column. Settings that stand among the labels are
+/// added to those of the preamble.
 pub fn labels(preamble: &mut Preamble, rows: &FirstRows) -> Result<Vec<Option<Label>>, String> {
     let cells_of = |line: &Vec<u8>| texts(line, rows.delimiter);
     // Keysight ends its settings with the word Data.
@@ -74,7 +74,9 @@ fn is_names(line: &[String], below: &[String]) -> bool {
 /// sigrok's `nanoseconds,VCC` holds names.
 fn is_units(line: &[String], names: Option<&[String]>) -> bool {
     let is_unit = |cell: &String| {
-        in_brackets(cell).is_some() || says_nothing(cell) || Unit::known(cell.as_bytes()).is_some()
+        in_brackets(cell).is_some()
+            || is_placeholder(cell)
+            || Unit::known(cell.as_bytes()).is_some()
     };
     let heads_an_axis = |name: &String| {
         matches!(letters(name).as_str(), "" | "x" | "xaxis" | "time" | "source" | "ch")

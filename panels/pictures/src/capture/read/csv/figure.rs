@@ -7,7 +7,8 @@ const LONGEST_FIGURE_BYTES: usize = 64;
 /// A float blurs the nanoseconds of a time with more digits before its point, such as a Unix time.
 const EXACT_WHOLE_DIGITS: usize = 6;
 
-/// The decimal sign of a file. The other sign may part thousands, so a figure with it is not read.
+/// The decimal sign of a file. A figure with the other sign is not read, since that sign may
+/// separate thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Notation {
     Point,

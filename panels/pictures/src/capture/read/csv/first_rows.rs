@@ -9,7 +9,7 @@ const MAX_ROWS: usize = 1000;
 pub struct FirstRows {
     pub delimiter: u8,
     pub notation: Notation,
-    /// The cells of the very first row, with and without the empty ones at its end.
+    /// How many cells the very first row has, with and without the empty ones at its end.
     pub width: usize,
     pub filled_width: usize,
     by_column: Vec<Vec<Vec<u8>>>,
@@ -69,7 +69,7 @@ impl FirstRows {
     }
 }
 
-/// Whether the cell is a figure in which `sign` cannot part thousands, as it could in `1,250`.
+/// Whether the cell is a figure in which `sign` cannot separate thousands, as it could in `1,250`.
 fn is_decimal_sign(sign: u8, cell: &[u8]) -> bool {
     let Some(at) = cell.iter().position(|byte| *byte == sign) else { return false };
     let (whole, fraction) = (&cell[..at], &cell[at + 1..]);

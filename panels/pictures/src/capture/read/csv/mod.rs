@@ -15,15 +15,15 @@ mod date;
 mod figure;
 mod first_rows;
 mod label;
-mod looks;
+mod layout;
 mod merge;
-mod open;
 mod preamble;
 mod rows;
 mod scale;
 mod settings;
 mod spacing;
 mod tektronix;
+mod time_like;
 mod unit;
 
-pub(super) use open::read_header;
+pub(super) use layout::read_header;

@@ -46,7 +46,7 @@ impl Preamble {
             preamble.before_last = preamble.last.replace(line);
             count += 1;
         }
-        lines.blame_none();
+        lines.clear_number();
         Err("it is neither a VCD nor a CSV file with rows of samples".to_owned())
     }
 
@@ -104,7 +104,8 @@ impl Preamble {
             .is_some_and(|above| above.figures == 0 && above.words == filled);
         let Some(next) = ahead.peek() else { return Ok(false) };
         let is_damaged_row = fits_labels_above && next.starts_with_figure;
-        // Rows may start with a word. So do settings, but those soon give way to labels.
+        // Rows of samples may start with a word, as settings do. But a line of labels soon follows
+        // the settings.
         let is_alike = |next: Shape| next.figures >= next.words && !next.starts_with_figure;
         Ok((is_damaged_row && shape.figures > shape.words)
             || ahead.take(SETTINGS_AHEAD_LINES).all(is_alike))

@@ -30,18 +30,18 @@ pub struct Rows {
 impl Body for Rows {
     fn read(mut self: Box<Self>, lines: &mut Lines, feed: &mut Feed) -> Result<(), String> {
         let mut tracks = std::mem::take(&mut self.tracks);
-        let is_ragged = tracks.len() > 1;
+        let has_several_tracks = tracks.len() > 1;
         for track in &mut tracks {
             track.sources.retain(|source| feed.wants(source.wire));
         }
-        if is_ragged {
+        if has_several_tracks {
             tracks.retain(|track| !track.sources.is_empty());
         }
         match &mut tracks[..] {
-            [track] if !is_ragged => self.read_one(track, lines, feed)?,
+            [track] if !has_several_tracks => self.read_one(track, lines, feed)?,
             tracks => self.read_several(tracks, lines, feed)?,
         }
-        lines.blame_none();
+        lines.clear_number();
         let notes: Result<Vec<_>, _> = tracks.iter().map(|track| track.clock.finish()).collect();
         notes?.into_iter().flatten().take(1).for_each(|note| feed.note(note));
         Ok(())
@@ -56,17 +56,19 @@ impl Rows {
         feed: &mut Feed,
     ) -> Result<(), String> {
         let (mut row, mut before) = (Row::default(), Vec::new());
-        let has_volts =
+        // Every sample of a voltage counts, even a repeated one. Where no label says volts, the
+        // first value that is no logic level does.
+        let mut has_volts =
             track.sources.iter().any(|source| matches!(source.content, Content::Volts(_)));
         while !feed.has_ended()
             && let Some(line) = lines.next()?
         {
-            if is_remark(line) {
-                continue;
-            }
-            // A logic analyser's rows mostly repeat, and need not be parted again.
+            // A logic analyser's rows mostly repeat, and need not be examined again.
             let repeats = line == before;
             if !repeats {
+                if is_remark(line) {
+                    continue;
+                }
                 line.clone_into(&mut before);
                 row.split(line, self.delimiter, self.columns)?;
             }
@@ -75,8 +77,13 @@ impl Rows {
             if row.cells.len() < self.columns {
                 return Err(wrong_count(row.cells.len(), self.columns));
             }
-            for source in track.sources.iter().filter(|_| has_volts || !repeats) {
-                feed.cell(source.wire, self.value(row.cell(line, source.column), source)?)?;
+            if repeats && !has_volts {
+                continue;
+            }
+            for source in &track.sources {
+                let value = self.value(row.cell(line, source.column), source)?;
+                has_volts |= matches!(value, Some(Value::Number(it)) if it != 0.0 && it != 1.0);
+                feed.cell(source.wire, value)?;
             }
         }
         Ok(())
@@ -138,7 +145,7 @@ impl Rows {
         }
         match self.notation.with_unit(cell) {
             Some((number, Unit::Volts(own_factor))) => Some(number * own_factor),
-            // PicoScope marks a sample beyond its range so.
+            // PicoScope writes this for a sample beyond its range.
             _ => cell.ends_with("∞".as_bytes()).then_some(f64::INFINITY),
         }
     }

@@ -6,20 +6,20 @@
 
 use super::super::header::Header;
 use super::super::lines::parsed;
-use super::super::sample_rate::NO_RATE;
+use super::super::sample_rate::{NO_RATE, SampleRate};
 use super::axis::{Axis, TimeUnit};
 use super::date::date_ns;
 use super::first_rows::FirstRows;
-use super::looks::has_written_times;
 use super::settings::Grid;
+use super::time_like::has_written_times;
 use super::unit::NS_PER_S;
 
 #[derive(Clone, Copy)]
 pub enum Scale {
     /// Each row is one sample.
-    Rows { hz: i128 },
+    Rows(SampleRate),
     /// As `Rows`, beside a time column that stays at zero.
-    StuckRows { hz: i128 },
+    StuckRows(SampleRate),
     /// Each row is one step of the grid that the file states.
     GridRows(Grid),
     /// The column counts the steps of that grid.
@@ -42,7 +42,7 @@ impl Scale {
                 header.sampled_every(grid.step_ns);
                 Ok(Self::GridRows(grid))
             }
-            (None, Some(rate)) => Ok(Self::Rows { hz: rate.hz.into() }),
+            (None, Some(rate)) => Ok(Self::Rows(rate)),
             (None, None) => Err(format!("the capture has no time column and {NO_RATE}")),
         }
     }

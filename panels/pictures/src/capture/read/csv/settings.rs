@@ -13,7 +13,7 @@ const HORIZONTAL_UNIT: &[&str] = &["horizontalunits", "horizontalunit", "xunits"
 const INTERVAL: &[&str] = &["sampleinterval", "increment", "tinc", "xinc"];
 /// Siglent names the channel here even where it names it nowhere else.
 const VERTICAL_SCALE: &[&str] = &["verticalscale"];
-/// Of Rigol's `t0`, one letter is left.
+/// `t` is Rigol's `t0` without its digit.
 const START: &[&str] = &["start", "t", "xorg"];
 const SEGMENTS: &[&str] = &["segments", "fastframecount"];
 const KEYS: [&[&str]; 8] =
@@ -33,7 +33,7 @@ impl Grid {
 }
 
 /// Where a channel stands in its file.
-pub struct Place<'a> {
+pub struct Position<'a> {
     pub name: &'a str,
     pub column: usize,
     /// It is the `index`th of `count` channels.
@@ -87,7 +87,7 @@ impl Settings {
         Some(Grid { start_ns: time_ns(START).unwrap_or(0.0), step_ns })
     }
 
-    /// Refuses what is not one stretch of time.
+    /// Refuses a file that is not one stretch of time, such as a spectrum or several segments.
     pub fn check(&self) -> Result<(), String> {
         let segments = self.first_value(SEGMENTS).and_then(|count| count.parse::<u64>().ok());
         if let Some(count @ 2..) = segments {
@@ -105,25 +105,25 @@ impl Settings {
 
     /// The channel's own value. If the line's values differ and cannot be matched to the channels,
     /// the error holds them all.
-    pub fn of_channel(&self, keys: &[&str], place: &Place) -> Result<Option<&str>, String> {
+    pub fn of_channel(&self, keys: &[&str], position: &Position) -> Result<Option<&str>, String> {
         let Some(line) = self.line(keys) else { return Ok(None) };
         let named = line[1..].iter().flat_map(|cell| cell.split_whitespace());
         let named: Vec<(&str, &str)> = named.filter_map(|word| word.split_once(':')).collect();
         // A user may have renamed the columns, which leaves their order as it was.
-        let by_order = named.get(place.index).filter(|_| named.len() == place.count);
+        let by_order = named.get(position.index).filter(|_| named.len() == position.count);
         let by_order = by_order.filter(|(name, _)| name.starts_with("CH"));
-        let by_name = named.iter().find(|(name, _)| same_name(name, place.name));
+        let by_name = named.iter().find(|(name, _)| same_name(name, position.name));
         if let Some((_, value)) = by_name.or(by_order) {
             return Ok(Some(value));
         }
         // Tektronix repeats the key, either for each channel or above each time column.
         let starts: Vec<usize> = (0..line.len()).filter(|at| line[*at] == line[0]).collect();
-        let value = if starts.len() == place.count {
-            line.get(starts[place.index] + 1)
-        } else if starts == place.time_columns {
-            line.get(place.column)
-        } else if starts.len() == 1 && place.time_columns.is_empty() {
-            line.get(place.index + 1)
+        let value = if starts.len() == position.count {
+            line.get(starts[position.index] + 1)
+        } else if starts == position.time_columns {
+            line.get(position.column)
+        } else if starts.len() == 1 && position.time_columns.is_empty() {
+            line.get(position.index + 1)
         } else {
             let values = line.iter().filter(|cell| !cell.is_empty() && **cell != line[0]);
             let mut values: Vec<&str> = values.map(String::as_str).collect();

@@ -10,7 +10,7 @@ const FEWEST_EVEN_ROWS: usize = 16;
 pub struct Steps {
     pub mean_ns: f64,
     pub widest_ns: i128,
-    /// From the first row to the last.
+    /// How many steps lie between the first row and the last.
     pub count: usize,
 }
 
@@ -31,7 +31,7 @@ impl Steps {
         })
     }
 
-    /// Whether too few digits make the times uneven. Within a nanosecond, all times are.
+    /// Whether too few digits make the times uneven. A nanosecond of unevenness is normal.
     pub fn are_rounded(self) -> bool {
         self.widest_ns == 0 || self.widest_ns as f64 > self.mean_ns * 1.05 + 1.0
     }

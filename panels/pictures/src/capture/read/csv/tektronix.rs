@@ -7,7 +7,7 @@ use super::cells::letters;
 use super::figure::Notation;
 use super::first_rows::FirstRows;
 use super::label::Label;
-use super::settings::{Place, SOURCE, Settings, VERTICAL_UNIT};
+use super::settings::{Position, SOURCE, Settings, VERTICAL_UNIT};
 use super::unit::{NS_PER_S, Unit};
 
 const TIME_OFFSET: usize = 3;
@@ -39,9 +39,9 @@ pub fn labels(
                 .add([key, value].map(|cell| String::from_utf8_lossy(cell).into_owned()).into());
         }
         settings.check()?;
-        let place = Place { name: "", column: 1, index: 0, count: 1, time_columns: &[0] };
+        let position = Position { name: "", column: 1, index: 0, count: 1, time_columns: &[0] };
         let value =
-            |keys| settings.of_channel(keys, &place).unwrap_or_default().unwrap_or_default();
+            |keys| settings.of_channel(keys, &position).unwrap_or_default().unwrap_or_default();
         let unit = Unit::stated(value(VERTICAL_UNIT));
         labels[start + SAMPLE_OFFSET] = Some(Label { unit, ..Label::parse(value(SOURCE)) });
         let unit = Some(Unit::Time(NS_PER_S));

@@ -4,9 +4,9 @@ pub const NS_PER_S: f64 = 1e9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Unit {
-    /// One of it lasts so many nanoseconds.
+    /// The length of the unit in nanoseconds.
     Time(f64),
-    /// One of it is so many volts.
+    /// The size of the unit in volts.
     Volts(f64),
     /// The column numbers the samples.
     Samples,
@@ -69,16 +69,17 @@ impl Unit {
         }
     }
 
-    /// For a place that can hold nothing but a unit. `None` if it is empty or names none.
+    /// For text that can only be a unit, so that an unknown word counts as one too. `None` for a
+    /// placeholder.
     pub fn stated(text: &str) -> Option<Self> {
         let text = in_brackets(text).unwrap_or(text).trim();
-        let other = || (!says_nothing(text)).then(|| Self::Other(text.to_owned()));
+        let other = || (!is_placeholder(text)).then(|| Self::Other(text.to_owned()));
         Self::known(text.as_bytes()).or_else(other)
     }
 }
 
 /// Whether the text is one of the words that stand where a name or a unit could.
-pub fn says_nothing(text: &str) -> bool {
+pub fn is_placeholder(text: &str) -> bool {
     ["", "-", "logic", "value", "double", "float"]
         .iter()
         .any(|word| text.eq_ignore_ascii_case(word))

@@ -18,9 +18,9 @@ const MAX_NAME_BYTES: usize = 64;
 const KEPT_IN_MEMORY_BYTES: usize = 4 << 20;
 
 /// The copy of the zip file, which can be read at any place.
-struct Spool(RefCell<SpooledTempFile>);
+struct ZipCopy(RefCell<SpooledTempFile>);
 
-impl ReaderAt for Spool {
+impl ReaderAt for ZipCopy {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let mut file = self.0.borrow_mut();
         file.seek(SeekFrom::Start(offset))?;
@@ -35,7 +35,7 @@ struct Entry {
 }
 
 pub struct Archive {
-    zip: ZipArchive<Spool>,
+    zip: ZipArchive<ZipCopy>,
     entries: BTreeMap<String, Entry>,
 }
 
@@ -49,7 +49,7 @@ impl Archive {
             return Err(format!("it is a zip file of over {MAX_ZIP_GIB} GiB"));
         }
         let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
-        let zip = ZipLocator::new().locate_in_reader(Spool(copy.into()), &mut buffer, length);
+        let zip = ZipLocator::new().locate_in_reader(ZipCopy(copy.into()), &mut buffer, length);
         let zip = zip.map_err(|(_, error)| damaged(error))?;
 
         let mut entries = BTreeMap::new();

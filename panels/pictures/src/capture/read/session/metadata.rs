@@ -33,7 +33,8 @@ impl Metadata {
             if let Some((key, value)) = line.split_once('=') {
                 metadata.add(key.trim(), value.trim()).ok_or_else(|| {
                     format!(
-                        "the session's line {} is out of range; it may have up to {MAX_CHANNELS} channels",
+                        "the session's line {} is out of range; it may have up to \
+                         {MAX_CHANNELS} channels",
                         quoted(line)
                     )
                 })?;
@@ -48,25 +49,27 @@ impl Metadata {
         Ok(metadata)
     }
 
+    /// `None` if the line is out of range.
     fn add(&mut self, key: &str, value: &str) -> Option<()> {
         let number = |prefix: &str| key.strip_prefix(prefix)?.parse::<usize>().ok();
-        let probe = match (key, number("probe"), number("analog")) {
-            (_, Some(number), _) => Probe::Bit(number.checked_sub(1)?),
-            (_, _, Some(number)) => Probe::Analogue(number),
-            _ => {
-                match key {
-                    "samplerate" => self.rate = value.parse().ok(),
-                    "capturefile" => value.clone_into(&mut self.logic_entry),
-                    "unitsize" => {
-                        self.unit_bytes =
-                            value.parse().ok().filter(|bytes| *bytes <= MAX_UNIT_BYTES)?
-                    }
-                    _ => {}
-                }
-                return Some(());
-            }
+        let probe = match (number("probe"), number("analog")) {
+            (Some(number), _) => Probe::Bit(number.checked_sub(1)?),
+            (_, Some(number)) => Probe::Analogue(number),
+            _ => return self.add_setting(key, value),
         };
         self.channels.push((value.replace("\\s", " "), probe));
         (self.channels.len() <= MAX_CHANNELS).then_some(())
+    }
+
+    fn add_setting(&mut self, key: &str, value: &str) -> Option<()> {
+        match key {
+            "samplerate" => self.rate = value.parse().ok(),
+            "capturefile" => value.clone_into(&mut self.logic_entry),
+            "unitsize" => {
+                self.unit_bytes = value.parse().ok().filter(|bytes| *bytes <= MAX_UNIT_BYTES)?;
+            }
+            _ => {}
+        }
+        Some(())
     }
 }

@@ -11,7 +11,7 @@ use super::metadata::{Metadata, Probe};
 const MAX_METADATA_BYTES: u64 = 256 * 1024;
 const BLOCK_SAMPLES: usize = 16 * 1024;
 const FLOAT_BYTES: usize = size_of::<f32>();
-/// So many equal logic samples are passed over with one comparison.
+/// This many equal logic samples are skipped with one comparison.
 const IDLE_SAMPLES: usize = 64;
 
 pub struct Session {
@@ -51,16 +51,18 @@ impl Session {
             || tracks.iter().map(|track| track.stream.length_bytes / track.unit_bytes as u64);
         let (count, most) = (lengths().min().unwrap_or(0), lengths().max().unwrap_or(0));
         if count < most {
-            feed.note(format!("some channels have {most} samples, but the capture ends with the shortest, after {count}"));
+            feed.note(format!(
+                "some channels have {most} samples, but the capture ends with the shortest, \
+                 after {count}"
+            ));
         }
-        let time_ns = |sample: u64| i128::from(sample) * 1_000_000_000 / i128::from(self.rate.hz);
         for start in (0..count).step_by(BLOCK_SAMPLES) {
             feed.unpacked(start as f64 / count as f64);
             let length = (count - start).min(BLOCK_SAMPLES as u64) as usize;
             tracks.iter_mut().try_for_each(|track| track.fill(length))?;
             let mut at = 0;
             while at < length && !feed.has_ended() {
-                feed.time(time_ns(start + at as u64))?;
+                feed.time(self.rate.time_ns(start + at as u64))?;
                 tracks.iter().try_for_each(|track| track.hand_on(at, feed))?;
                 at = match &tracks[..] {
                     [only] => only.next_change(at, length),
@@ -71,7 +73,7 @@ impl Session {
                 return Ok(());
             }
         }
-        count.checked_sub(1).map_or(Ok(()), |last| feed.time(time_ns(last)))
+        count.checked_sub(1).map_or(Ok(()), |last| feed.time(self.rate.time_ns(last)))
     }
 
     /// One for all wanted logic channels, and one for each wanted analogue channel.

@@ -1,42 +1,12 @@
 //! Draws lanes of waveforms, with labelled spans below them.
 
-use paneld_model::text::printable;
+use crate::svg::{FAINT, GUIDE, INK, Tone, document, text, text_px};
 
 const MARGIN_PX: f64 = 16.0;
 const LANES_TOP_PX: f64 = 72.0;
 const LANE_PITCH_PX: f64 = 40.0;
 const WAVE_PX: f64 = 20.0;
 const BAR_PITCH_PX: f64 = 40.0;
-/// A little over the mean width of a letter, since the viewer chooses the font.
-const LETTER_PX: f64 = 7.0;
-pub(crate) const INK: &str = "#1f2328";
-pub(crate) const FAINT: &str = "#59636e";
-pub(crate) const GUIDE: &str = "#d1d9e0";
-
-#[derive(Clone, Copy)]
-pub(crate) enum Tone {
-    Plain,
-    Doubtful,
-    Broken,
-}
-
-impl Tone {
-    pub fn of(outcome: &str) -> Self {
-        match outcome {
-            "ok" => Self::Plain,
-            "warning" => Self::Doubtful,
-            _ => Self::Broken,
-        }
-    }
-
-    pub fn colour(self) -> &'static str {
-        match self {
-            Self::Plain => "#0550ae",
-            Self::Doubtful => "#9a6700",
-            Self::Broken => "#cf222e",
-        }
-    }
-}
 
 pub(super) struct Lane {
     pub name: String,
@@ -63,10 +33,6 @@ pub(super) struct Sheet {
     /// Stretches in which time is compressed.
     pub folds_px: Vec<[f64; 2]>,
     pub length_px: f64,
-}
-
-pub(crate) fn text_px(text: &str) -> f64 {
-    printable(text).chars().count() as f64 * LETTER_PX
 }
 
 impl Sheet {
@@ -146,33 +112,4 @@ impl Lane {
         }
         lane
     }
-}
-
-pub(crate) fn document(title: &str, [width, height]: [f64; 2], body: &str) -> String {
-    let title = escaped(title);
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"12\">\n\
-         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
-         {body}</svg>\n"
-    )
-}
-
-/// At most `letters` long, with an ellipsis where it was cut.
-pub(crate) fn shortened(text: &str, letters: usize) -> String {
-    match text.chars().nth(letters) {
-        Some(_) => text.chars().take(letters.saturating_sub(1)).chain(['…']).collect(),
-        None => text.to_owned(),
-    }
-}
-
-pub(crate) fn text([x, y]: [f64; 2], colour: &str, attributes: &str, content: &str) -> String {
-    let content = escaped(content);
-    format!("<text x=\"{x:.1}\" y=\"{y}\" fill=\"{colour}\"{attributes}>{content}</text>\n")
-}
-
-/// XML has no way at all to write U+FFFE and U+FFFF.
-fn escaped(text: &str) -> String {
-    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
