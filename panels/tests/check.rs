@@ -7,6 +7,8 @@ use paneld_panels::limit::milliseconds;
 const LIT: &str = "0 VCC 1, 30 VIDEO 1, 40 PWM 100, 600 BLON 1";
 
 /// The labels of what `script` breaks. Each step is `ms SIGNAL value`; all start low.
+/// Four names are no pins: `PWM` sets the duty in percent, `HZ` the frequency, `ACTIVE` the PWM's
+/// level, and `END` ends the trace.
 fn broken(panel: &str, script: &str) -> Vec<String> {
     let panel = catalog::find(panel).unwrap();
     let mut checker = Checker::new(&panel, Default::default());

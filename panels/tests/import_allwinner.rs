@@ -3,9 +3,6 @@
 use paneld_panels::Mode;
 use proptest::prelude::*;
 
-use crate::import_amlogic::{
-    assert_lacks_nothing, assert_rows, least_waits_ms, with_a_figure_changed,
-};
 use crate::import_support::*;
 
 const FEX: &str = include_str!("../../tests/fuzz/seeds/allwinner-old.fex");
@@ -81,7 +78,7 @@ fn delay_keys_add_up_to_the_spans() {
 }
 
 #[test]
-fn each_link_is_told() {
+fn each_kind_of_link_is_read() {
     for (old, new, row) in [
         ("lcd_lvds_ch = 0", "lcd_lvds_ch = 1", "ports = 2"),
         ("lcd_lvds_ch = 0", "lcd_lvds_if = 2", "ports = 1"),
@@ -219,7 +216,7 @@ proptest! {
     }
 
     #[test]
-    fn nor_does_any_figure(
+    fn an_extreme_figure_never_makes_an_unsound_panel(
         fex in with_a_figure_changed(FEX),
         tree in with_a_figure_changed(TREE),
         config in with_a_figure_changed(CONFIG),

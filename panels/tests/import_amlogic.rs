@@ -110,7 +110,7 @@ fn v_by_one_has_lanes_regions_and_further_timings() {
 }
 
 #[test]
-fn each_interface_is_told() {
+fn each_interface_is_read() {
     let with = |link: &str| named(&TV.replace("\"vbyone\";", link), "vbyone_0");
     assert_rows(&with("\"edp\"; edp_attr = <4 0 0>;"), &["\"edp\"", "lanes = 4"]);
     assert_rows(&with("\"ttl\";"), &["interface = \"rgb\""]);
@@ -191,48 +191,7 @@ proptest! {
     }
 
     #[test]
-    fn nor_does_any_figure(tree in with_a_figure_changed(TV)) {
+    fn an_extreme_figure_never_makes_an_unsound_panel(tree in with_a_figure_changed(TV)) {
         assert_sound(tree.as_bytes());
     }
-}
-
-/// The least of each span from VCC on to VCC on again.
-pub fn least_waits_ms(imported: &Imported) -> [u32; 5] {
-    let spans = [
-        "vcc_to_video_ms",
-        "video_to_backlight_ms",
-        "backlight_off_to_video_off_ms",
-        "video_off_to_vcc_off_ms",
-        "vcc_off_time_ms",
-    ];
-    spans.map(|span| {
-        let row = imported.panel_file.lines().find(|row| row.starts_with(span)).expect(span);
-        let after = row.split_once("min = ").expect(row).1;
-        after.split([',', ' ']).next().and_then(|ms| ms.parse().ok()).expect(row)
-    })
-}
-
-#[track_caller]
-pub fn assert_rows(imported: &Imported, rows: &[&str]) {
-    for row in rows {
-        assert!(imported.panel_file.contains(row), "{} lacks {row:?}", imported.panel_file);
-    }
-}
-
-#[track_caller]
-pub fn assert_lacks_nothing(imported: &Imported) {
-    assert!(!imported.panel_file.contains("The source has no"), "{:?}", imported.remarks);
-}
-
-/// The text with one of its figures replaced by one that is near a limit.
-pub fn with_a_figure_changed(text: &'static str) -> impl Strategy<Value = String> {
-    let is_start = |at: &usize| {
-        text[..*at].ends_with([' ', '<', ':']) && text.as_bytes()[*at].is_ascii_digit()
-    };
-    let starts: Vec<usize> = (0..text.len()).filter(is_start).collect();
-    let figures = vec![0, 1, 3, 255, 499, 65_536, u32::MAX];
-    (prop::sample::select(starts), prop::sample::select(figures)).prop_map(move |(at, figure)| {
-        let rest = text[at..].trim_start_matches(|letter: char| letter.is_ascii_alphanumeric());
-        format!("{}{figure}{rest}", &text[..at])
-    })
 }

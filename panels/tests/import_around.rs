@@ -23,7 +23,7 @@ fn board(nodes: &str) -> Imported {
 }
 
 /// A panel with these keys, which the graph ties to an encoder with those.
-fn fed(panel: &str, encoder_name: &str, encoder: &str) -> Imported {
+fn panel_on_encoder(panel: &str, encoder_name: &str, encoder: &str) -> Imported {
     board(&format!(
         "glass {{ compatible = \"simple-panel\"; {panel} TIMINGS
            port {{ in: endpoint {{ remote-endpoint = <&out>; }}; }}; }};
@@ -32,17 +32,17 @@ fn fed(panel: &str, encoder_name: &str, encoder: &str) -> Imported {
 }
 
 fn mapping(imported: &Imported) -> String {
-    assert_lacks(imported, "Set it with --data-mapping");
+    assert_no_remark(imported, "Set it with --data-mapping");
     panel(imported).screen.data_mappings[0].to_string()
 }
 
 fn stated_ports(imported: &Imported) -> u32 {
-    assert_lacks(imported, "Set it with --ports");
+    assert_no_remark(imported, "Set it with --ports");
     panel(imported).screen.ports
 }
 
 #[track_caller]
-fn assert_lacks(imported: &Imported, words: &str) {
+fn assert_no_remark(imported: &Imported, words: &str) {
     assert!(!imported.remarks.join(" ").contains(words), "{:?}", imported.remarks);
 }
 
@@ -60,8 +60,8 @@ fn a_mapping_is_read_in_every_vendors_words() {
         ("fsl,data-mapping = \"jeida\"; fsl,data-width = <24>;", "jeida-24"),
         ("data-mapping = \"vesa-18\";", "jeida-18"),
     ] {
-        assert_eq!(mapping(&fed(keys, "lvds", "")), wanted, "{keys}");
-        assert_eq!(mapping(&fed("", "lvds", keys)), wanted, "{keys} on the encoder");
+        assert_eq!(mapping(&panel_on_encoder(keys, "lvds", "")), wanted, "{keys}");
+        assert_eq!(mapping(&panel_on_encoder("", "lvds", keys)), wanted, "{keys} on the encoder");
     }
 }
 
@@ -87,7 +87,8 @@ fn a_macro_is_understood_without_its_header() {
 #[test]
 #[ignore = "needs dtc"]
 fn the_panels_mapping_wins_over_the_encoders_with_a_remark() {
-    let imported = fed("data-mapping = \"jeida-24\";", "ldb", "fsl,data-mapping = \"spwg\";");
+    let imported =
+        panel_on_encoder("data-mapping = \"jeida-24\";", "ldb", "fsl,data-mapping = \"spwg\";");
     assert_eq!(mapping(&imported), "jeida-24");
     assert_remarks(&imported.remarks, "but `fsl,data-mapping` in /ldb says vesa-24");
 }
@@ -103,7 +104,7 @@ fn two_ports_are_read_in_every_vendors_words() {
         ("ldb", "split-mode;"),
         ("tcon", "allwinner,lvds-dual-link;"),
     ] {
-        assert_eq!(stated_ports(&fed("", encoder, keys)), 2, "{keys}");
+        assert_eq!(stated_ports(&panel_on_encoder("", encoder, keys)), 2, "{keys}");
     }
     for nodes in [
         "p { TIMINGS port { endpoint { allwinner,lvds-dual-link; }; }; };",
@@ -121,9 +122,9 @@ fn two_ports_are_read_in_every_vendors_words() {
 #[test]
 #[ignore = "needs dtc"]
 fn keys_that_mean_something_else_give_no_second_port() {
-    assert_eq!(stated_ports(&fed("", "ldb", "dual-mode;")), 1);
+    assert_eq!(stated_ports(&panel_on_encoder("", "ldb", "dual-mode;")), 1);
     for (encoder, keys) in [("dsi", "rockchip,dual-channel = <1>;"), ("edp", "split-mode;")] {
-        assert_eq!(panel(&fed("", encoder, keys)).screen.ports, 1, "{keys}");
+        assert_eq!(panel(&panel_on_encoder("", encoder, keys)).screen.ports, 1, "{keys}");
     }
     let of_another_panel = "p { TIMINGS }; q { port { in: endpoint {}; }; };
         lvds { dual-channel; port { endpoint { remote-endpoint = <&in>; }; }; };";
@@ -149,9 +150,9 @@ fn each_delay_is_the_minimum_of_its_span() {
         "prepare-delay-ms = <30>; reset-delay-ms = <15>; init-delay-ms = <25>; enable-delay-ms = <610>;
          disable-delay-ms = <40>; unprepare-delay-ms = <1500>;",
     ] {
-        let imported = fed(keys, "lvds", "");
+        let imported = panel_on_encoder(keys, "lvds", "");
         assert_eq!(spans.map(|span| least_ms(&imported, span)), [70.0, 610.0, 40.0, 1500.0].map(Some));
-        assert_lacks(&imported, "no power sequence");
+        assert_no_remark(&imported, "no power sequence");
         assert_remarks(&imported.remarks, "from VCC to the video has no maximum");
     }
 }
@@ -159,12 +160,13 @@ fn each_delay_is_the_minimum_of_its_span() {
 #[test]
 #[ignore = "needs dtc"]
 fn a_short_delay_keeps_the_cautious_maximum_and_none_keeps_all() {
-    let panel = panel(&fed("prepare-delay-ms = <5>; enable-delay-ms = <0>;", "lvds", ""));
+    let panel =
+        panel(&panel_on_encoder("prepare-delay-ms = <5>; enable-delay-ms = <0>;", "lvds", ""));
     let limit = |span| panel.sequence.get(span).map(|it| (it.min, it.max, it.grade));
     assert_eq!(limit(Span::VccToVideo), Some((Some(5.0), Some(50.0), Grade::Assumed)));
     assert_eq!(limit(Span::VideoToBacklight), Some((Some(500.0), None, Grade::Assumed)));
     assert_remarks(
-        &fed("enable-delay-ms = <120000>;", "lvds", "").remarks,
+        &panel_on_encoder("enable-delay-ms = <120000>;", "lvds", "").remarks,
         "over the limit of 10000",
     );
     assert_refused(
@@ -221,11 +223,14 @@ fn a_key_that_is_not_understood_is_named_and_nothing_is_said_to_be_lacking() {
         ("acme,dual-link", "no number of LVDS ports"),
         ("acme,t2-delay = <40>", "no power sequence"),
     ] {
-        for imported in [fed(&format!("{key};"), "lvds", ""), fed("", "lvds", &format!("{key};"))] {
+        for imported in [
+            panel_on_encoder(&format!("{key};"), "lvds", ""),
+            panel_on_encoder("", "lvds", &format!("{key};")),
+        ] {
             assert_remarks(&imported.remarks, &format!("`{key}`"));
-            assert_lacks(&imported, lack);
+            assert_no_remark(&imported, lack);
         }
-        assert_remarks(&fed("", "lvds", "").remarks, lack);
+        assert_remarks(&panel_on_encoder("", "lvds", "").remarks, lack);
     }
 }
 
@@ -283,7 +288,7 @@ fn what_was_left_out_of_a_pasted_tree_gets_a_remark() {
         let imported = read(source(text));
         assert_eq!(mapping(&imported), "jeida-24");
         assert_remarks(&imported.remarks, remark);
-        assert_lacks(&imported, "The source has no");
+        assert_no_remark(&imported, "The source has no");
     }
     assert_eq!(modes(&read(source("```dts\np { TIMINGS };\n```\n")))[0].hdisplay, 1440);
 }

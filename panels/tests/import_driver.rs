@@ -177,6 +177,18 @@ fn a_tree_that_only_names_its_panel_takes_the_rest_from_the_driver() {
 }
 
 #[test]
+fn panels_of_a_tree_that_share_a_description_keep_their_own_names() {
+    let tree = "/dts-v1/; / { panel-a { compatible = \"acme,w17\"; status = \"disabled\"; };
+                panel-b { compatible = \"other,copy\"; }; };";
+    let imported = tree_with_driver(tree).unwrap();
+    assert_eq!([panel(&imported).maker, panel(&imported).model], ["other", "copy"]);
+    assert_eq!(
+        imported.modes[0].origin,
+        "/panel-b, acme_w17_timing in acme_w17 for other,copy and acme,w17"
+    );
+}
+
+#[test]
 fn every_spelling_gives_the_same_mode() {
     let porches = ".hactive = 1024, .hfront_porch = 40, .hsync_len = 104, .hback_porch = 144, .vactive = 600, \
                    .vfront_porch = 3, .vsync_len = 10, .vback_porch = 11, .pixelclock = 49120 * HZ_PER_KHZ";

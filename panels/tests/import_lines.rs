@@ -135,7 +135,7 @@ fn what_the_source_lacks_is_graded_assumed_and_noted() {
 }
 
 #[test]
-fn figures_that_do_not_divide_among_the_given_ports_are_rounded_aloud() {
+fn figures_that_do_not_divide_among_the_given_ports_are_rounded_with_a_remark() {
     let odd = "Modeline \"a\" 85.501 1366 1436 1579 1793 768 771 774 798";
     let imported = read_with(odd, |options| options.ports = Some(2));
     assert_eq!(imported.modes[0].mode.htotal, 1793);

@@ -1,9 +1,10 @@
 //! Every name that is printed for a mode leads back to that mode.
 
-use crate::panel_text::*;
 use paneld_panels::mode::distinct_names;
 use paneld_panels::solver::{BadName, Solution, Solver, request_for};
 use paneld_panels::{Panel, RateRequest, catalog};
+
+use crate::panel_text::*;
 
 fn solve(text: &str, panel: &Panel) -> Result<Solution, BadName> {
     let solver = Solver::new(panel);

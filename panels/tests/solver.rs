@@ -6,7 +6,8 @@ use paneld_panels::{Mode, Panel, Rate, RateRequest, Source, catalog};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-/// Ports, then per port: clock in MHz, htotal, vtotal, frame rate, and line rate in kHz.
+/// The panel, its ports, and then the ranges per port: clock in MHz, htotal, vtotal, frame rate,
+/// and line rate in kHz.
 type Table = (&'static str, u32, [(f64, f64); 5]);
 const ANY: (f64, f64) = (0.0, 1e9);
 const TABLES: [Table; 8] = [

@@ -106,6 +106,18 @@ impl Verdict {
     fn value(&self, label: &str) -> Option<f64> {
         self.entries.iter().find(|entry| entry.label == label)?.value
     }
+
+    /// The reason why a rule is untested.
+    fn reason(&self, label: &str) -> &str {
+        let rule = self.report.untested.iter().find(|rule| rule.label == label);
+        rule.map_or("it is tested", |rule| &rule.reason)
+    }
+
+    #[track_caller]
+    fn assert_noted(&self, words: &str) {
+        let notes = &self.report.notes;
+        assert!(notes.iter().any(|note| note.contains(words)), "{notes:?} lack {words:?}");
+    }
 }
 
 fn panel(id: &str) -> Panel {

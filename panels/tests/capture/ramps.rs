@@ -5,15 +5,11 @@ use paneld_panels::{Board, Source};
 use proptest::prelude::*;
 
 use super::graphs::FOUR_RAILS;
-use super::waves::{Scope, assert_note, good_vcc, lines, pulse, reason};
+use super::waves::{Scope, good_vcc, lines, pulse, verdict};
 use super::{Verdict, judge, panel, try_judge};
 use crate::import_support::seeded;
 
 const DIP: &str = "VCC dip it rides out";
-
-fn verdict(scope: Scope) -> Verdict {
-    judge(&panel("claa320wa01"), scope.csv())
-}
 
 fn with_vcc(corners: &[(f64, f64)]) -> Verdict {
     verdict(Scope::good().with("VCC", lines(corners)))
@@ -34,8 +30,8 @@ fn spans_count_from_10_and_90_percent() {
     let labels = ["VCC rise", "VCC up -> video on", "video off -> VCC off", "VCC down -> VCC on"];
     assert_eq!(labels.map(|label| verdict.value(label)), [8.0, 31.0, 12.0, 382.5].map(Some));
     assert_eq!(verdict.complaints(), []);
-    assert_eq!(reason(&verdict, DIP), "VCC does not dip in the capture");
-    assert_eq!(reason(&verdict, "PWM duty"), "no channel for VDIM");
+    assert_eq!(verdict.reason(DIP), "VCC does not dip in the capture");
+    assert_eq!(verdict.reason("PWM duty"), "no channel for VDIM");
 }
 
 #[test]
@@ -59,7 +55,7 @@ fn an_edge_between_two_samples_is_dated_by_the_later_and_has_no_rise_time() {
     let coarse = verdict(scope(20.0));
     let values: Vec<f64> = coarse.entries.iter().filter_map(|entry| entry.value).collect();
     assert_eq!((values, coarse.complaints()), (vec![40.0, 540.0, 120.0, 20.0], vec![]));
-    assert_eq!(reason(&coarse, "VCC rise"), "faster than the sampling: under 20 ms");
+    assert_eq!(coarse.reason("VCC rise"), "faster than the sampling: under 20 ms");
     // These samples are close enough to say that it is under the minimum.
     assert_eq!(verdict(scope(0.5)).complaints(), [("VCC rise", "warning")]);
     // One sample caught half way up makes no slow ramp of it.
@@ -138,8 +134,8 @@ fn a_capture_may_begin_or_end_within_a_ramp() {
 
     let mut cut = Scope::new(0.5, 120.0).with("VCC", lines(&[(20.0, 5.0), (220.0, 0.0)]));
     let short = judge(&panel("v236h2-l01"), cut.csv());
-    assert_eq!(reason(&short, "VCC fall"), "it does not reach 10%");
-    assert_note(&short, "and 0 V is taken for off");
+    assert_eq!(short.reason("VCC fall"), "it does not reach 10%");
+    short.assert_noted("and 0 V is taken for off");
     cut.length_ms = 170.0;
     // This panel's limit on the fall is only assumed.
     let long = judge(&panel("v236h2-l01"), cut.csv());
@@ -149,7 +145,7 @@ fn a_capture_may_begin_or_end_within_a_ramp() {
     let sagging = Scope::new(0.5, 100.0).with("VIDEO", |_| 3.3);
     let sagging = verdict(sagging.with("VCC", lines(&[(95.0, 12.0), (96.0, 10.0)])));
     assert_eq!(sagging.complaints(), []);
-    assert_note(&sagging, "ends with VCC under 90%");
+    sagging.assert_noted("ends with VCC under 90%");
 }
 
 #[test]
@@ -174,7 +170,7 @@ fn a_negative_rail_rises_away_from_zero_and_keeps_a_maximum_at_its_end() {
     let good = with_vgl_at(50.0);
     assert_eq!([good.value("VGL rise"), good.value("VCC up -> VGL on")], [Some(4.0), Some(31.5)]);
     assert_eq!(good.report.levels[1].thresholds_v, Some([-0.7, -6.3]));
-    assert_eq!(reason(&good, "VGH fall"), "no channel for VGH");
+    assert_eq!(good.reason("VGH fall"), "no channel for VGH");
     let late = with_vgl_at(116.0);
     assert_eq!((late.value("VCC up -> VGL on"), late.report.breaches), (Some(101.5), 1));
 }
@@ -186,10 +182,10 @@ fn with_a_board_a_logic_voltage_is_the_enable_pin_and_a_higher_one_the_rail() {
     let on_board = |scope: Scope| try_judge(&Verifier::for_board(&board), scope.csv()).unwrap();
     let pin = on_board(Scope::good().with("VCC", pulse(3.3, [20.0, 700.0])));
     assert_eq!(pin.value("VCC up -> video on"), Some(36.0));
-    assert!(reason(&pin, "VCC rise").starts_with("with --board, VCC is the enable pin"));
+    assert!(pin.reason("VCC rise").starts_with("with --board, VCC is the enable pin"));
     let rail = on_board(Scope::good());
     assert_eq!(rail.value("VCC up -> video on"), Some(31.0));
-    assert_note(&rail, "VCC is taken for the rail itself");
+    rail.assert_noted("VCC is taken for the rail itself");
 }
 
 proptest! {

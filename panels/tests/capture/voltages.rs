@@ -2,18 +2,14 @@
 
 use std::io::Read;
 
-use paneld_panels::capture::{Level, Pass, Threshold, Verifier};
+use paneld_panels::capture::{Level, Pass, Progress, Threshold, Verifier, Video};
 use proptest::prelude::*;
 
-use super::waves::{Scope, assert_note, lines, pulse, reason};
+use super::waves::{Scope, lines, pulse, verdict};
 use super::{MS, Verdict, cycle, judge, panel, try_judge};
 use crate::import_support::seeded;
 
 const LIT: &str = "video on -> backlight on";
-
-fn verdict(scope: Scope) -> Verdict {
-    judge(&panel("claa320wa01"), scope.csv())
-}
 
 fn given(thresholds: &[&str], levels: &[&str], capture: String) -> Result<Verdict, String> {
     let panel = panel("claa320wa01");
@@ -29,11 +25,11 @@ fn a_channel_that_never_moves_makes_no_edges_and_is_named() {
         let mut scope = Scope::good().with("BLON", move |_| volts);
         scope.noise_v = 0.08;
         let verdict = verdict(scope);
-        assert_note(&verdict, taken);
+        verdict.assert_noted(taken);
         assert_eq!(verdict.report.levels[2].read_as, "steady");
         assert_eq!(verdict.report.ok, volts < 3.0);
         let why = if volts == 0.9 { "BLON has no clear level" } else { "not seen in the capture" };
-        assert_eq!(reason(&verdict, LIT), why);
+        assert_eq!(verdict.reason(LIT), why);
     }
 }
 
@@ -47,7 +43,7 @@ fn a_faint_signal_is_left_out_and_not_taken_for_low() {
     ] {
         scope.noise_v = 0.005;
         let found = given(&[], &[], scope.csv()).unwrap();
-        assert_eq!((found.complaints(), reason(&found, LIT)), (vec![], "VIDEO has no clear level"));
+        assert_eq!((found.complaints(), found.reason(LIT)), (vec![], "VIDEO has no clear level"));
         assert_eq!(given(&["VIDEO=150mV"], &[], scope.csv()).unwrap().value(LIT), Some(510.0));
     }
 }
@@ -73,9 +69,9 @@ fn a_threshold_can_be_given_for_all_lines_or_for_one() {
         [lit_ms(&[]), lit_ms(&["1"]), lit_ms(&["1", "blon=3V"])],
         [506.5, 504.0, 509.0].map(Some)
     );
-    assert_note(&given(&["BLON=6"], &[], slow()).unwrap(), "misses its threshold");
+    given(&["BLON=6"], &[], slow()).unwrap().assert_noted("misses its threshold");
     let as_logic = given(&["VCC=6"], &[], slow()).unwrap();
-    assert!(reason(&as_logic, "VCC rise").starts_with("VCC is read at one threshold"));
+    assert!(as_logic.reason("VCC rise").starts_with("VCC is read at one threshold"));
 }
 
 #[test]
@@ -119,8 +115,8 @@ fn a_dimming_voltage_is_held_against_its_range_while_lit() {
     };
     let good = with_vdim(4.9);
     assert_eq!((good.value("VDIM voltage"), good.complaints()), (Some(4.9), vec![]));
-    assert_eq!(reason(&good, "PWM duty"), "it is tested");
-    assert_eq!(reason(&good, "no PWM without VCC"), "VDIM is a voltage, which has no on and off");
+    assert_eq!(good.reason("PWM duty"), "it is tested");
+    assert_eq!(good.reason("no PWM without VCC"), "VDIM is a voltage, which has no on and off");
     assert_eq!(with_vdim(5.4).complaints(), [("VDIM voltage", "breach")]);
 }
 
@@ -137,7 +133,7 @@ fn volts_may_begin_like_logic_levels() {
     // The first span has been reported by the time that BLON shows a voltage.
     let panel = panel("claa320wa01");
     let mut verifier = Verifier::new(&panel);
-    verifier.video = Some(paneld_panels::capture::Video::Level);
+    verifier.video = Some(Video::Level);
     let start = "Time [ms],VCC,VIDEO,BLON\n0,0,0,0\n10,1,0,0\n40,1,1,0\n2000,1,1,0\n";
     let late = try_judge(&verifier, format!("{start}3000,1,1,3.3\n3100,1,1,3.3\n")).unwrap();
     let values: Vec<f64> = late.entries.iter().filter_map(|entry| entry.value).collect();
@@ -170,7 +166,7 @@ fn logic_is_judged_while_it_is_read() {
     }
     let panel = panel("claa320wa01");
     let (mut verifier, mut entries) = (Verifier::new(&panel), 0);
-    verifier.video = Some(paneld_panels::capture::Video::Level);
+    verifier.video = Some(Video::Level);
     let mut text = cycle(&panel, None).vcd();
     text.extend((0..40_000).map(|ms| format!("#{}\n", (9000 + ms) * MS)));
     assert!(verifier.run("capture", text.as_bytes().chain(Broken), |_| entries += 1).is_err());
@@ -191,7 +187,7 @@ fn a_capture_that_outgrows_memory_is_read_again_from_a_file_with_progress() {
     text.extend(rows);
     let panel = panel("claa320wa01");
     let (mut verifier, mut entries, mut steps) = (Verifier::new(&panel), Vec::new(), Vec::new());
-    let note = |step: paneld_panels::capture::Progress| steps.push((step.pass, step.share));
+    let note = |step: Progress| steps.push((step.pass, step.share));
     verifier.levels = vec!["VCC=12".parse().unwrap()];
     verifier
         .run_with_progress("long", text.as_bytes(), |it| entries.push(it.clone()), note)

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::Verdict;
+use super::{Verdict, judge, panel};
 
 type Wave = Box<dyn Fn(f64) -> f64>;
 
@@ -58,6 +58,11 @@ impl Scope {
     }
 }
 
+/// The verdict for claa320wa01, whose windows [`Scope::good`] keeps.
+pub fn verdict(scope: Scope) -> Verdict {
+    judge(&panel("claa320wa01"), scope.csv())
+}
+
 pub fn good_vcc() -> impl Fn(f64) -> f64 {
     lines(&[(20.0, 0.0), (30.0, 12.0), (700.0, 12.0), (720.0, 0.0)])
 }
@@ -77,16 +82,4 @@ pub fn lines(corners: &[(f64, f64)]) -> impl Fn(f64) -> f64 + use<> {
 
 pub fn pulse(volts: f64, [from_ms, to_ms]: [f64; 2]) -> impl Fn(f64) -> f64 {
     move |at_ms| if (from_ms..to_ms).contains(&at_ms) { volts } else { 0.0 }
-}
-
-/// The reason why a rule is untested.
-pub fn reason<'a>(verdict: &'a Verdict, label: &str) -> &'a str {
-    let rule = verdict.report.untested.iter().find(|rule| rule.label == label);
-    rule.map_or("it is tested", |rule| &rule.reason)
-}
-
-#[track_caller]
-pub fn assert_note(verdict: &Verdict, words: &str) {
-    let notes = &verdict.report.notes;
-    assert!(notes.iter().any(|note| note.contains(words)), "{notes:?}");
 }

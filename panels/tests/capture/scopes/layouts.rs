@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::support::{
-    STEP_S, Sample, VCC_TO_VIDEO, assert_noted, attempt, file, plain, power_up, read, spans_us,
+    STEP_S, Sample, VCC_TO_VIDEO, attempt, file, plain, power_up, read, spans_us,
 };
 use crate::import_support::{damaged, seeded};
 
@@ -165,8 +165,8 @@ fn a_clipped_overshoot_and_empty_cells_are_passed_over_with_a_note() {
     };
     let verdict = read(file("Time,VCC,VIDEO\n(s),(V),(V)", &samples, row), "");
     assert_eq!(spans_us(&verdict), spans_us(&read(reference(&samples), "")));
-    assert_noted(&verdict, "`VCC` is beyond the range in 2 of its samples");
-    assert_noted(&verdict, "`VIDEO` is empty in 1 of its samples");
+    verdict.assert_noted("`VCC` is beyond the range in 2 of its samples");
+    verdict.assert_noted("`VIDEO` is empty in 1 of its samples");
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn rounded_times_are_mended_by_the_stated_interval_or_else_noted() {
     };
     let mended = read(rounded(&format!("Sample Interval,{STEP_S}\nTime (s),VCC,VIDEO")), "");
     assert_eq!(spans_us(&mended), spans_us(&read(reference(&samples), "")));
-    assert_noted(&read(rounded("Time (s),VCC (V),VIDEO (V)"), ""), "a span may be wrong by 10 ms");
+    read(rounded("Time (s),VCC (V),VIDEO (V)"), "").assert_noted("a span may be wrong by 10 ms");
 }
 
 #[test]
@@ -187,7 +187,7 @@ fn a_gap_after_evenly_spaced_rows_is_noted() {
     let text = file("t/ms,VCC/V", &[[0.0; 3]; 1200], |row, _| {
         format!("{},{}", at_ms(row), row / 600 * 12)
     });
-    assert_noted(&read(text, ""), "41 ms are missing at 1099 ms");
+    read(text, "").assert_noted("41 ms are missing at 1099 ms");
 }
 
 fn any_damaged_layout() -> impl Strategy<Value = (Vec<u8>, &'static str)> {

@@ -52,6 +52,13 @@ fn a_channel_that_stays_beyond_the_range_is_refused() {
 }
 
 #[test]
+fn equal_rows_beyond_the_range_all_count_though_no_label_says_volts() {
+    let [off, beyond] = ["0,0\n".repeat(30), "9.9E+37,0\n".repeat(20)];
+    let clipped = format!("VCC,VIDEO\n{off}6.5,0\n{beyond}11.5,0\n");
+    assert_refused(clipped, "2k", "capture:36: channel `VCC` is beyond the oscilloscope's range");
+}
+
+#[test]
 fn unnamed_channels_are_listed_with_a_mapping_to_type() {
     let advice = "--map VCC=Channel_A,VIDEO=Channel_B, and choose from `Channel A`, `Channel B`";
     assert_refused("Time,Channel A,Channel B\n(ms),(V),(V)\n0,0,0\n", "", advice);

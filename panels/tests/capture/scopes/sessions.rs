@@ -5,9 +5,7 @@ use std::process::Command;
 use paneld_panels::capture::{Pass, Progress, Verifier};
 use proptest::prelude::*;
 
-use super::support::{
-    VCC_TO_VIDEO, assert_noted, assert_refused, attempt, power_up, read, spans_us,
-};
+use super::support::{VCC_TO_VIDEO, assert_refused, attempt, power_up, read, spans_us};
 use crate::capture::panel;
 use crate::import_support::{damaged, seeded};
 
@@ -78,7 +76,7 @@ fn volts_are_read_beside_logic_channels_up_to_the_end_of_the_shorter() {
         [("analog-1-9-2", &volts[180..]), ("logic-1-1", &video), ("analog-1-9-1", &volts[..180])];
     let verdict = read(session(metadata, &parts), "VCC=rail 12,2k");
     assert!(spans_us(&verdict).contains(&(VCC_TO_VIDEO, 55_000, 30_500)), "{verdict:?}");
-    assert_noted(&verdict, "ends with the shortest, after 180");
+    verdict.assert_noted("ends with the shortest, after 180");
 }
 
 #[test]

@@ -51,12 +51,6 @@ pub fn assert_refused(capture: impl AsRef<[u8]>, options: &str, words: &str) {
     assert!(refusal.contains(words), "{refusal:?} lacks {words:?}");
 }
 
-#[track_caller]
-pub fn assert_noted(verdict: &Verdict, words: &str) {
-    let notes = &verdict.report.notes;
-    assert!(notes.iter().any(|note| note.contains(words)), "{notes:?} lack {words:?}");
-}
-
 /// Each span with its end and its length, both in whole microseconds.
 pub fn spans_us(verdict: &Verdict) -> Vec<(&str, i64, i64)> {
     let us = |ms: f64| (ms * 1e3).round() as i64;

@@ -1,6 +1,6 @@
 //! A column of times is found whatever it is called, and an unknown value ends the capture.
 
-use super::support::{VCC_TO_VIDEO, assert_noted, assert_refused, read, spans_us};
+use super::support::{VCC_TO_VIDEO, assert_refused, read, spans_us};
 
 const EXPECTED: [(&str, i64, i64); 1] = [(VCC_TO_VIDEO, 1_285_000, 35_000)];
 
@@ -29,10 +29,9 @@ fn rows_are_never_counted_beside_a_column_that_looks_like_time() {
         for rate in ["", "4k"] {
             let verdict = read(&text, &format!("{map},{rate}"));
             assert_eq!(spans_us(&verdict), EXPECTED, "{text}");
-            assert_noted(
-                &verdict,
-                &format!("column {column} looks like time, and is taken to be in seconds"),
-            );
+            verdict.assert_noted(&format!(
+                "column {column} looks like time, and is taken to be in seconds"
+            ));
         }
     }
     assert_eq!(spans_us(&read(time_first("Time", seconds), "4k")), EXPECTED);
@@ -43,7 +42,7 @@ fn whole_numbers_without_a_unit_are_samples_only_if_a_rate_is_given() {
     let text = time_first("n", ["0", "5000", "5140", "9000"]);
     let verdict = read(&text, "4k");
     assert_eq!(spans_us(&verdict), EXPECTED);
-    assert_noted(&verdict, "taken to be in samples");
+    verdict.assert_noted("taken to be in samples");
     assert_refused(text, "", "its time column has no unit");
 }
 
@@ -127,9 +126,7 @@ fn the_capture_ends_where_a_channel_in_use_becomes_unknown() {
         let verdict = read(text, "");
         assert_eq!(spans_us(&verdict), EXPECTED);
         assert!(verdict.report.ok);
-        assert_noted(
-            &verdict,
-            "the capture ends at 1400 ms, where channel `VCC` first becomes unknown",
-        );
+        verdict
+            .assert_noted("the capture ends at 1400 ms, where channel `VCC` first becomes unknown");
     }
 }
