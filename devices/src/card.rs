@@ -51,52 +51,56 @@ impl Connector {
 }
 
 pub fn cards() -> Vec<Card> {
-    let describe = |(card, path): (String, PathBuf)| {
-        let links = ["device/driver", "device/driver/module", "device"];
-        let mut names: Vec<String> =
-            links.iter().filter_map(|link| link_name(path.join(link))).collect();
-        // The platform driver `rockchip-drm` calls itself `rockchip` to DRM clients.
-        let short = names.first().and_then(|name| name.strip_suffix("-drm")).map(String::from);
-        names.extend(short);
-        names.dedup();
-        let prefix = format!("{card}-");
-        let connectors = entries(CLASS, &prefix).into_iter().map(|(name, path)| Connector {
-            name: name[prefix.len()..].to_owned(),
-            status: attribute(path.join("status")).unwrap_or_default(),
-            modes: attribute(path.join("modes"))
-                .unwrap_or_default()
-                .lines()
-                .map(String::from)
-                .collect(),
-        });
-        Card {
-            connectors: connectors.collect(),
-            path: Path::new("/dev/dri").join(&card),
-            names: [names, vec![card]].concat(),
-        }
-    };
-    entries(CLASS, "card")
+    // A name with a dash is a connector's, such as card0-LVDS-1.
+    let folders = entries(CLASS, "card").into_iter().filter(|(name, _)| !name.contains('-'));
+    folders.map(|(name, folder)| read_card(name, &folder)).collect()
+}
+
+fn read_card(card: String, folder: &Path) -> Card {
+    let links = ["device/driver", "device/driver/module", "device"];
+    let mut names: Vec<String> =
+        links.iter().filter_map(|link| link_name(folder.join(link))).collect();
+    // The platform driver `rockchip-drm` calls itself `rockchip` to DRM clients.
+    let short = names.first().and_then(|name| name.strip_suffix("-drm")).map(String::from);
+    names.extend(short);
+    names.dedup();
+    let prefix = format!("{card}-");
+    let connectors = entries(CLASS, &prefix)
         .into_iter()
-        .filter(|(name, _)| !name.contains('-'))
-        .map(describe)
-        .collect()
+        .map(|(name, folder)| read_connector(&name[prefix.len()..], &folder));
+    Card {
+        connectors: connectors.collect(),
+        path: Path::new("/dev/dri").join(&card),
+        names: [names, vec![card]].concat(),
+    }
+}
+
+fn read_connector(name: &str, folder: &Path) -> Connector {
+    let read = |file: &str| attribute(folder.join(file)).unwrap_or_default();
+    Connector {
+        name: name.to_owned(),
+        status: read("status"),
+        modes: read("modes").lines().map(String::from).collect(),
+    }
+}
+
+/// The cards that the board file's `device` names, or all of them if it has none.
+fn candidate_cards(board: &Board) -> Result<Vec<Card>, Trouble> {
+    let mut cards = cards();
+    let Some(device) = &board.display.device else { return Ok(cards) };
+    let advice = suggest(&device.value, cards.iter().flat_map(|card| &card.names));
+    let path = fs::canonicalize(&device.value).ok();
+    cards.retain(|card| card.names.contains(&device.value) || path.as_ref() == Some(&card.path));
+    if cards.is_empty() {
+        let message = format!("no DRM card is called {}; {advice}", quoted(&device.value));
+        return Err(Trouble::missing(board, &device.span, message));
+    }
+    Ok(cards)
 }
 
 /// The card and connector that the board file names, or that are the only ones for a panel.
 pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
-    let mut cards = cards();
-    let display = &board.display;
-    if let Some(device) = &display.device {
-        let advice = suggest(&device.value, cards.iter().flat_map(|card| &card.names));
-        let path = fs::canonicalize(&device.value).ok();
-        cards
-            .retain(|card| card.names.contains(&device.value) || path.as_ref() == Some(&card.path));
-        if cards.is_empty() {
-            let message = format!("no DRM card is called {}; {advice}", quoted(&device.value));
-            return Err(Trouble::missing(board, &device.span, message));
-        }
-    }
-
+    let (cards, display) = (candidate_cards(board)?, &board.display);
     let all = cards
         .iter()
         .flat_map(|card| card.connectors.iter().map(move |connector| (card, connector)));
@@ -107,7 +111,7 @@ pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
         None => connector.is_for_a_panel(),
     });
     let advice = |word: &str| suggest(word, all.clone().map(|(_, connector)| &connector.name));
-    let unplaced = |may_pass, message: String| Trouble {
+    let without_line = |may_pass, message: String| Trouble {
         diagnostic: Diagnostic::plain(format!("{}: {message}", board.source.name)),
         may_pass,
     };
@@ -116,7 +120,7 @@ pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
         (Some(first), Some(second), _) => {
             let [first, second] = [first, second]
                 .map(|(card, connector)| format!("{} of {}", connector.name, card.path.display()));
-            Err(unplaced(
+            Err(without_line(
                 false,
                 format!(
                     "both {first} and {second} could be the panel's; set `device` and `connector` in [display]"
@@ -128,7 +132,7 @@ pub fn locate(board: &Board) -> Result<(Card, Connector), Trouble> {
                 format!("no connector is called {}; {}", quoted(&name.value), advice(&name.value));
             Err(Trouble::missing(board, &name.span, message))
         }
-        (None, _, None) => Err(unplaced(
+        (None, _, None) => Err(without_line(
             true,
             format!(
                 "there is no {} connector; set `connector` in [display] ({})",

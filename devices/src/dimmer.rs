@@ -31,14 +31,14 @@ impl Dimmer {
         self.node().as_ref().map(Node::path)
     }
 
-    /// Where the kernel lights this backlight by itself as its driver loads: a sentence with the remedy.
+    /// A sentence with the remedy, if the kernel lights this backlight by itself as its driver loads.
     pub fn lights_at_boot(&self) -> Option<String> {
         let node = self.node()?;
         let remedy = if node.is_compatible("pwm-backlight") {
             // Without a table, the driver ignores the default level and starts at half brightness.
             let starts_dark =
                 node.has("brightness-levels") && node.cell("default-brightness-level") == Some(0);
-            // It takes a phandle as the sign that somebody else will switch it.
+            // The driver takes a phandle as the sign that another driver will switch the light on.
             let is_left_off = node.has("phandle") || starts_dark;
             (!is_left_off)
                 .then_some("give it `brightness-levels` and `default-brightness-level = <0>`")

@@ -1,4 +1,4 @@
-//! Our modes and connectors' names as DRM and the bus have them, and back.
+//! Converts our modes to and from those of DRM and of the bus, and finds a connector by its name.
 
 use drm::control;
 use paneld_dbus::Timing;
@@ -20,7 +20,7 @@ pub fn to_drm(mode: &Mode) -> control::Mode {
         vtotal: mode.vtotal,
         vrefresh: mode.refresh_hz().round() as u32,
         flags: (hsync | vsync).bits(),
-        // An STM32 refuses any other mode whose clock it cannot make to within 50 Hz.
+        // Unless a mode is preferred, an STM32 refuses it if it cannot make its clock to within 50 Hz.
         type_: drm_ffi::DRM_MODE_TYPE_USERDEF | drm_ffi::DRM_MODE_TYPE_PREFERRED,
         ..Default::default()
     };

@@ -17,7 +17,7 @@ impl drm::Device for Node {}
 impl drm::control::Device for Node {}
 
 impl Node {
-    /// It is master if the card had none.
+    /// The file becomes DRM master if the card has none.
     pub fn open(path: &Path) -> io::Result<Self> {
         File::options().read(true).write(true).open(path).map(Self)
     }

@@ -1,7 +1,7 @@
 //! The duty that each level of a kernel backlight really gives, and which levels the panel allows.
 //!
-//! A level is no share of the highest. `pwm-backlight` looks it up in a table from the device tree,
-//! and sysfs says only whether that table is roughly a straight line.
+//! The duty need not be proportional to the level. `pwm-backlight` looks it up in a table from the
+//! device tree, and sysfs says only whether that table is roughly a straight line.
 
 use paneld_model::Board;
 use paneld_model::dimming::{Curve, luminance};
@@ -19,6 +19,7 @@ const LINEAR_SLACK: f64 = 0.05;
 const CIE_SLACK: f64 = 0.002;
 /// Finer steps than this cannot be seen, and would only be slow to search.
 const MOST_LEVELS_USED: u32 = 4096;
+/// Allows for floating-point error when duties are compared.
 const ROUNDING: f64 = 1e-9;
 
 /// One level. Duties are fractions of 1, at the panel's input.
@@ -32,9 +33,10 @@ pub struct Step {
     most: f64,
 }
 
+/// How a level becomes a duty.
 #[derive(Clone, Debug)]
 enum Law {
-    /// `brightness-levels`, with so many levels from each entry to the next.
+    /// `brightness-levels`, with `steps` levels from each entry to the next.
     Table { entries: Vec<u32>, steps: u32, largest: u32 },
     /// What `pwm-backlight` makes where it is given no table.
     KernelsCurve,
@@ -96,8 +98,8 @@ impl Levels {
     /// dimming, and lowers the floor to itself.
     pub fn nearest(&self, duty: f64) -> Option<Step> {
         let (floor, ceiling) = (self.allowed.0.min(duty), self.allowed.1);
-        // Level 0 means off to the kernel, whatever the table says.
         let stride = self.highest.div_ceil(MOST_LEVELS_USED).max(1) as usize;
+        // Level 0 means off to the kernel, whatever the table says.
         let steps = (1..=self.highest).rev().step_by(stride).map(|level| self.step(level));
         steps
             .filter(|step| step.least >= floor - ROUNDING && step.most <= ceiling + ROUNDING)
@@ -108,7 +110,7 @@ impl Levels {
         let (level_f, highest_f) = (f64::from(level), f64::from(self.highest));
         let (duty, slack) = match &self.law {
             Law::Table { entries, steps, largest } => {
-                (self.share(table_entry(entries, *steps, level), *largest), 0.0)
+                (self.duty_of_entry(table_entry(entries, *steps, level), *largest), 0.0)
             }
             Law::KernelsCurve => {
                 let at = |level: f64| luminance(level / (highest_f + 1.0));
@@ -131,12 +133,13 @@ impl Levels {
     }
 
     /// The kernel rounds the time at the active level down to a nanosecond.
-    fn share(&self, entry: u32, largest: u32) -> f64 {
+    fn duty_of_entry(&self, entry: u32, largest: u32) -> f64 {
         let period_ns = u64::from(self.period_ns.unwrap_or(largest));
         (u64::from(entry) * period_ns / u64::from(largest)) as f64 / period_ns as f64
     }
 
     fn guess_law(&mut self, board: &Board, scale: Option<&str>) {
+        // With this much slack, a level may give any duty at all.
         const ANY_DUTY: f64 = 1.0;
         let name = &self.name;
         let remedy = "give its `device_scale` in [backlight]";
@@ -161,7 +164,7 @@ impl Levels {
         self.law = Law::Near { curve, slack };
     }
 
-    /// A table that falls is mostly there to undo an inverter on the board, but nothing says so.
+    /// A table that falls is usually there to undo an inverter on the board, but nothing says so.
     fn doubt_falling_table(&mut self, board: &Board) {
         let falls = self.step(1).duty > self.step(self.highest).duty;
         if falls && board.backlight.device_active_low.is_none() {
@@ -206,7 +209,7 @@ fn period_ns(node: &Node) -> Option<u32> {
     }
 }
 
-/// `None` if the driver has not made of the table what Linux 6.12 would.
+/// `None` if the device has another number of levels than Linux 6.12 would make from the table.
 fn law_in_tree(node: &Node, highest: u32) -> Option<Law> {
     let entries = node.cells("brightness-levels");
     let Some(largest) = entries.iter().copied().max() else { return Some(Law::KernelsCurve) };

@@ -14,7 +14,7 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    /// Every route from the card's node to a panel.
+    /// The shortest route from the card's node to each panel.
     pub fn all_from(tree: &Tree, card: &Node) -> Vec<Self> {
         // A card made of several devices has a node of its own, which lists them.
         let ports = tree.targets(card, "ports").into_iter().map(|port| device_of_port(&port));
@@ -27,8 +27,9 @@ impl Route {
             }
             seen.push(node.clone());
             if is_panel(tree, &node) {
-                let route = Self { before_panel: before, panel: node, is_lvds: false };
-                routes.push(Self { is_lvds: route.speaks_of_lvds(), ..route });
+                let is_lvds =
+                    node.has("data-mapping") || before.iter().chain([&node]).any(suggests_lvds);
+                routes.push(Self { before_panel: before, panel: node, is_lvds });
                 continue;
             }
             let next = neighbours(tree, &node);
@@ -67,16 +68,14 @@ impl Route {
     pub fn is_lvds(&self) -> bool {
         self.is_lvds
     }
+}
 
-    fn speaks_of_lvds(&self) -> bool {
-        const BRIDGES: [&str; 3] = ["ti,sn65dsi83", "ti,sn65dsi84", "toshiba,tc358775"];
-        let is_telling =
-            |name: &str| name.contains("lvds") || name.contains("ldb") || BRIDGES.contains(&name);
-        let tells = |node: &Node| {
-            is_telling(node.name()) || encoder_or_self(node).has_compatible(is_telling)
-        };
-        self.panel.has("data-mapping") || self.nodes().any(tells)
-    }
+/// Whether the node's name or its `compatible` is that of an LVDS device.
+fn suggests_lvds(node: &Node) -> bool {
+    const BRIDGES: [&str; 3] = ["ti,sn65dsi83", "ti,sn65dsi84", "toshiba,tc358775"];
+    let is_lvds_name =
+        |name: &str| name.contains("lvds") || name.contains("ldb") || BRIDGES.contains(&name);
+    is_lvds_name(node.name()) || encoder_or_self(node).has_compatible(is_lvds_name)
 }
 
 pub(crate) fn is_channel(node: &Node) -> bool {

@@ -34,7 +34,7 @@ const PWM_IS_INVERTED: u32 = 1;
 /// A device tree, to be asked for its panels.
 pub struct Shipped(Rc<Tree>);
 
-/// Nodes are given by their paths.
+/// One panel of a device tree. Its methods name nodes by their paths.
 pub struct ShippedPanel {
     tree: Rc<Tree>,
     route: Route,
@@ -64,11 +64,11 @@ pub struct ShippedBacklight {
     pub node: String,
     /// The panel's node names it. Otherwise it is the only one that no other panel has.
     pub is_linked: bool,
-    /// Its enable line and its PWM are all there is to it, and both can be named.
+    /// It is only an enable line and a PWM, a board file can name both, and no other panel uses it.
     pub can_be_freed: bool,
     pub enable: Option<TreeLine>,
     pub pwm: Option<ShippedPwm>,
-    /// `None` where that is always on.
+    /// `None` where its supply is always on.
     pub supply: Option<ShippedSupply>,
     /// Its node sets up the multiplexing of its pins.
     pub has_pin_setup: bool,
@@ -104,7 +104,7 @@ impl Shipped {
         self.panels_from(Node::of_device(&card.device_folder()).iter())
     }
 
-    /// Those of every display controller, for where the drivers cannot be asked.
+    /// The panels of every display controller. It goes by the nodes' names, and so needs no driver.
     pub fn panels(&self) -> Vec<ShippedPanel> {
         self.panels_from(self.0.nodes.iter().filter(|it| CONTROLLER_NAMES.contains(&it.name())))
     }
@@ -205,6 +205,7 @@ impl ShippedPanel {
                 && self.tree.panels_lit_by(&node).iter().all(|it| *it == self.route.panel),
             supply: self.supply_of(&node),
             has_pin_setup: node.has("pinctrl-0"),
+            // Level 0 means off, whatever its entry says.
             has_falling_levels: levels.get(1) > levels.last(),
             enable,
             pwm,

@@ -76,7 +76,7 @@ impl Soc {
             };
             let light = light.and_then(|device| device.node());
             let (tree, routes) = tree.finish(&node);
-            soc.read_routes(&tree, routes, (is_lvds, light.as_ref()), board);
+            soc.read_routes(&tree, routes, is_lvds, light.as_ref(), board);
         }
         soc
     }
@@ -95,25 +95,21 @@ impl Soc {
         self.power.as_ref().filter(|power| power.light.is_none())?.early_light()
     }
 
-    /// `light` is the node of the backlight that the board file names.
+    /// `is_lvds` is the connector's kind. `light` is the node of the backlight that the board file names.
     pub(crate) fn read_routes(
         &mut self,
         tree: &Tree,
         routes: Vec<Route>,
-        (is_lvds, light): (bool, Option<&Node>),
+        is_lvds: bool,
+        light: Option<&Node>,
         board: &Board,
     ) {
         let (lvds, others): (Vec<_>, Vec<_>) = routes.into_iter().partition(Route::is_lvds);
-        // A connector takes its kind from the panel, and the tree need not show a transmitter.
+        // A connector takes its kind from the panel, and the tree need not show a transmitter. So
+        // if no route is of the connector's kind, those of the other kind are tried.
         let is_among_lvds = if is_lvds { !lvds.is_empty() } else { others.is_empty() };
         let routes = of_panels_size(if is_among_lvds { lvds } else { others }, board);
-        let is_lit_by_it =
-            |route: &&Route| tree.target(&route.panel, "backlight").as_ref() == light;
-        let chosen =
-            match (&routes[..], &routes.iter().filter(is_lit_by_it).collect::<Vec<_>>()[..]) {
-                ([only], _) | (_, &[only]) => Some(only),
-                _ => None,
-            };
+        let chosen = only_fitting(tree, &routes, light);
         if let Some(route) = chosen {
             let power = power_of(tree, route, light);
             self.linked_backlight.clone_from(&power.linked_backlight);
@@ -143,7 +139,8 @@ impl Soc {
     }
 }
 
-/// The file can be read only where the driver uses it.
+/// The panel's `power` folder in sysfs, if its driver uses autosuspend. Only then can
+/// `autosuspend_delay_ms` be read.
 fn autosuspend_folder(panel: &Node) -> Option<PathBuf> {
     let mut devices = entries("/sys/bus/platform/devices", "").into_iter();
     let is_panel = |(name, folder): &(String, PathBuf)| {
@@ -153,7 +150,16 @@ fn autosuspend_folder(panel: &Node) -> Option<PathBuf> {
     attribute(folder.join("autosuspend_delay_ms")).map(|_| folder)
 }
 
-/// All of them, if none has the panel's size.
+/// The only route, or else the only one whose panel has `light` as its backlight.
+fn only_fitting<'a>(tree: &Tree, routes: &'a [Route], light: Option<&Node>) -> Option<&'a Route> {
+    if let [only] = routes {
+        return Some(only);
+    }
+    let mut lit = routes.iter().filter(|it| tree.target(&it.panel, "backlight").as_ref() == light);
+    lit.next().filter(|_| lit.next().is_none())
+}
+
+/// The routes whose timing has the panel's size, or all of them if none has.
 fn of_panels_size(mut routes: Vec<Route>, board: &Board) -> Vec<Route> {
     let size = Some((board.panel.screen.width, board.panel.screen.height));
     if routes.iter().any(|route| route.size() == size) {
@@ -162,7 +168,7 @@ fn of_panels_size(mut routes: Vec<Route>, board: &Board) -> Vec<Route> {
     routes
 }
 
-/// Any of the routes, if it makes no difference to the link.
+/// The first route, if all of them give the same link.
 fn any_if_alike<'a>(tree: &Tree, routes: &'a [Route]) -> Option<&'a Route> {
     let essentials = |route: &Route| {
         let mut link = link_of(tree, route);
@@ -202,7 +208,7 @@ pub(crate) fn link_of(tree: &Tree, route: &Route) -> Link {
 }
 
 fn mapping_of(route: &Route) -> Option<DataMapping> {
-    // The word of an i.MX6's channel overrules the panel's.
+    // The mapping on an i.MX6's channel overrules the panel's.
     let on_channel = route.nodes().find_map(|node| {
         let order = node.text("fsl,data-mapping")?.to_lowercase();
         match (order.as_str(), node.cell("fsl,data-width")?) {
@@ -221,6 +227,8 @@ fn mapping_of(route: &Route) -> Option<DataMapping> {
     DataMapping::NAMES.into_iter().find(|(known, _)| *known == sent).map(|(_, mapping)| mapping)
 }
 
+/// The pixel clocks that work on an i.MX8MP.
+///
 /// The serialiser's clock can only divide the video PLL. A pixel clock that is no such division
 /// retunes the PLL to suit itself, and leaves the serialiser far too slow.
 fn imx8mp_clocks_khz(tree: &Tree, route: &Route, ldb: &Node, links: u32) -> Option<Vec<u32>> {

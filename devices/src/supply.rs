@@ -22,7 +22,7 @@ const SUPPLY_FIRST: [&str; 10] = [
 ];
 /// Those that start the link first.
 const LINK_FIRST: [&str; 3] = ["st,stm32mp25-lvds", "ti,am625-dss", "ti,am65x-dss"];
-/// Any regulator takes it, and it overrules a fixed one's `startup-delay-us`.
+/// Any regulator may have this property. On a fixed one it overrules `startup-delay-us`.
 const RAMP_DELAY: &str = "regulator-enable-ramp-delay";
 /// No real board has so many regulators in a row. A tree with a loop would have more.
 const LONGEST_CHAIN: usize = 16;
@@ -35,7 +35,8 @@ pub(crate) struct Switch {
 }
 
 impl Switch {
-    /// `None` where the supply is always on. A fixed regulator with no line passes the job upstream.
+    /// `None` where the supply is always on. A fixed regulator with no line switches nothing, so
+    /// its own supply is followed.
     pub fn of(tree: &Tree, device: &Node) -> Option<Self> {
         let mut chain = vec![tree.target(device, "power-supply")?];
         loop {

@@ -1,4 +1,4 @@
-//! Reads sysfs, where a missing file is an answer and no error.
+//! Reads sysfs, where a missing file or folder is not an error.
 
 use std::fs;
 use std::path::{Path, PathBuf};

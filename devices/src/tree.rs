@@ -1,4 +1,4 @@
-//! The running device tree, read from its folders in sysfs, which any user may do.
+//! A device tree, read from its folders in sysfs or from a copy of them. Any user may read those.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use paneld_model::text::printable;
 
 const ROOT: &str = "/sys/firmware/devicetree/base";
-/// The largest real trees have some thousand.
+/// The largest real trees have a few thousand nodes.
 pub(crate) const MAX_NODES: usize = 100_000;
 const LINE_IS_ACTIVE_LOW: u32 = 1;
+/// Two flags: single-ended, and open drain as opposed to open source.
 const LINE_IS_OPEN_DRAIN: u32 = 6;
 /// Allwinner names a line by its bank and its pin.
 const LINES_IN_A_BANK: u32 = 32;
@@ -148,7 +149,7 @@ impl Tree {
     pub fn read(root: &Path) -> Self {
         let mut tree = Self { nodes: Vec::new(), by_phandle: BTreeMap::new(), uses: Vec::new() };
         let mut unread = Node { folder: root.to_owned(), depth: 0 }.children();
-        // These list labels, and have a property for each.
+        // `__symbols__` and its like have a property for each label, which could look like a supply.
         unread.retain(|node| !node.name().starts_with("__"));
         while let Some(node) = unread.pop().filter(|_| tree.nodes.len() < MAX_NODES) {
             let (children, properties) = node.contents();

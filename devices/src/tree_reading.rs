@@ -27,6 +27,7 @@ impl TreeReading {
         Self(Tree::exists().then(spawn).flatten())
     }
 
+    /// The tree, and the routes from `card`. If the thread did not see that card, it is read again.
     pub(crate) fn finish(self, card: &Node) -> (Tree, Vec<Route>) {
         let early = self.0.and_then(|thread| thread.join().ok()).and_then(|(tree, cards)| {
             Some((tree, cards.into_iter().find(|(node, _)| node == card)?.1))

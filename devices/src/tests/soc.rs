@@ -46,7 +46,7 @@ fn soc(panel: &str, parts: &[&str]) -> Soc {
     let mut soc = Soc::default();
     let card = Node::of_device(folder.path()).unwrap();
     let tree = Tree::read(&root);
-    soc.read_routes(&tree, Route::all_from(&tree, &card), (true, None), &board(panel, ""));
+    soc.read_routes(&tree, Route::all_from(&tree, &card), true, None, &board(panel, ""));
     soc
 }
 
