@@ -20,7 +20,7 @@ pub enum Call {
     MachineId,
 }
 
-/// It goes to the hardware thread.
+/// A call that goes to the hardware thread.
 pub enum Order {
     Plain(Request),
     TakeScreen(Holding),
@@ -29,18 +29,18 @@ pub enum Order {
     ListModes,
 }
 
-/// Tens of thousands of these may wait, so each is a few bytes.
+/// A call that the bus thread answers itself. Tens of thousands may wait, so each is a few bytes.
 #[derive(Clone, Copy)]
 pub enum Read {
     Ping,
-    /// Of the object whose path is the first so many names of the panel's.
+    /// `depth` counts the names in the object's path, which is the panel's or a prefix of it.
     Introspect {
         depth: u8,
     },
     /// An index into [`Status::PROPERTY_NAMES`].
     Property(u8),
     AllProperties,
-    /// Those of a standard interface, which has none.
+    /// `GetAll` on a standard interface, which has no properties.
     NoProperties,
     Options,
     Trace,
@@ -60,36 +60,42 @@ pub fn parse(call: &Message) -> Result<Call, Refusal> {
     let interface = header.interface().map_or("", |name| name.as_str());
     let method = header.member().map_or("", |name| name.as_str());
 
-    let read = match (interface, method) {
+    match (interface, method) {
         // The D-Bus specification has these two work on any path.
-        (PEER, "Ping") => Read::Ping,
-        (PEER, "GetMachineId") => return Ok(Call::MachineId),
-        _ => {
-            let depth = depth_of(path)?;
-            let is_panel = |interface: &str| match interface {
-                INTERFACE if path == OBJECT_PATH => Ok(true),
-                PROPERTIES | INTROSPECTABLE | PEER => Ok(false),
-                _ => Err(fdo::Error::UnknownInterface(format!("Unknown interface '{interface}'"))),
-            };
-            match (interface, method) {
-                _ if is_panel(interface)? => return parse_panel_call(call, method),
-                (INTROSPECTABLE, "Introspect") => Read::Introspect { depth },
-                (PROPERTIES, "GetAll") if is_panel(&arguments::<String>(call)?)? => {
-                    Read::AllProperties
-                }
-                (PROPERTIES, "GetAll") => Read::NoProperties,
-                (PROPERTIES, "Get") => match arguments::<(String, String)>(call)? {
-                    (interface, name) if is_panel(&interface)? => property_named(&name)?,
-                    (_, name) => return Err(unknown_property(&name)),
-                },
-                (PROPERTIES, "Set") => {
-                    return Err(
-                        fdo::Error::UnknownProperty("no property can be set".to_owned()).into()
-                    );
-                }
-                _ => return Err(unknown_method(method)),
-            }
+        (PEER, "Ping") => Ok(Call::Read(Read::Ping)),
+        (PEER, "GetMachineId") => Ok(Call::MachineId),
+        _ => parse_object_call(call, path, interface, method),
+    }
+}
+
+fn parse_object_call(
+    call: &Message,
+    path: &str,
+    interface: &str,
+    method: &str,
+) -> Result<Call, Refusal> {
+    let depth = depth_of(path)?;
+    // It fails for an interface that this object does not have.
+    let is_panel = |interface: &str| match interface {
+        INTERFACE if path == OBJECT_PATH => Ok(true),
+        PROPERTIES | INTROSPECTABLE | PEER => Ok(false),
+        _ => Err(fdo::Error::UnknownInterface(format!("Unknown interface '{interface}'"))),
+    };
+    if is_panel(interface)? {
+        return parse_panel_call(call, method);
+    }
+    let read = match (interface, method) {
+        (INTROSPECTABLE, "Introspect") => Read::Introspect { depth },
+        (PROPERTIES, "GetAll") if is_panel(&arguments::<String>(call)?)? => Read::AllProperties,
+        (PROPERTIES, "GetAll") => Read::NoProperties,
+        (PROPERTIES, "Get") => match arguments::<(String, String)>(call)? {
+            (interface, name) if is_panel(&interface)? => property_named(&name)?,
+            (_, name) => return Err(unknown_property(&name)),
+        },
+        (PROPERTIES, "Set") => {
+            return Err(fdo::Error::UnknownProperty("no property can be set".to_owned()).into());
         }
+        _ => return Err(unknown_method(method)),
     };
     Ok(Call::Read(read))
 }

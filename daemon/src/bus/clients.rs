@@ -2,17 +2,19 @@
 
 use std::os::fd::AsFd;
 
-use futures_lite::{StreamExt, future};
+use futures_lite::future;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use paneld_dbus::Error;
 use rustix::process::{Pid, PidfdFlags, pidfd_open};
-use zbus::fdo::{DBusProxy, NameOwnerChangedStream};
-use zbus::names::BusName;
 use zbus::{Connection, Message};
 
+use super::peer::{Broadcasts, THE_BUS};
 use super::shared::Shared;
 use crate::engine::{Client, Request};
 use crate::link::Link;
+
+/// Begins the id of every client on a bus, which tells it from the client of the lease socket.
+const BUS_CLIENT: &str = "bus ";
 
 /// Unique names start afresh when the bus restarts, so the bus's own id is part of a client's.
 pub fn caller_id(connection: &Connection, call: &Message) -> String {
@@ -20,19 +22,16 @@ pub fn caller_id(connection: &Connection, call: &Message) -> String {
 }
 
 fn id_prefix(connection: &Connection) -> String {
-    format!("bus {} ", connection.server_guid())
+    format!("{BUS_CLIENT}{} ", connection.server_guid())
 }
 
-fn unique_name(client_id: &str) -> zbus::Result<BusName<'static>> {
-    BusName::try_from(client_id.rsplit(' ').next().unwrap_or("").to_owned())
+fn unique_name(client_id: &str) -> &str {
+    client_id.rsplit(' ').next().unwrap_or("")
 }
 
 pub async fn identify(connection: &Connection, client_id: &str) -> Result<Client, Error> {
-    let bus = DBusProxy::new(connection).await?;
-    let pid = bus
-        .get_connection_unix_process_id(unique_name(client_id)?)
-        .await
-        .map_err(zbus::Error::from)?;
+    let pid =
+        THE_BUS.call(connection, "GetConnectionUnixProcessID", &unique_name(client_id)).await?;
     Ok(Client { id: client_id.to_owned(), pid, label: paneld_devices::card::describe_process(pid) })
 }
 
@@ -40,14 +39,15 @@ pub async fn identify(connection: &Connection, client_id: &str) -> Result<Client
 /// and going do not wake the daemon.
 pub struct Departure {
     /// `None` if it has left already.
-    changes: Option<NameOwnerChangedStream>,
+    changes: Option<Broadcasts>,
 }
 
 impl Departure {
     pub async fn watch_for(connection: &Connection, client_id: &str) -> zbus::Result<Self> {
-        let (bus, name) = (DBusProxy::new(connection).await?, unique_name(client_id)?);
-        let changes = bus.receive_name_owner_changed_with_args(&[(0, name.as_str())]).await?;
-        Ok(Self { changes: bus.name_has_owner(name.clone()).await?.then_some(changes) })
+        let name = unique_name(client_id);
+        let changes = THE_BUS.subscribe(connection, "NameOwnerChanged", Some(name)).await?;
+        let is_present: bool = THE_BUS.call(connection, "NameHasOwner", &name).await?;
+        Ok(Self { changes: is_present.then_some(changes) })
     }
 
     /// Never returns if it is the bus that goes away, since the client's picture may go on.
@@ -65,8 +65,12 @@ impl Departure {
 /// `orphan` is the last holder from an earlier bus, which already has a thread to watch it.
 pub async fn follow_holder(shared: &Shared, connection: &Connection, orphan: &mut Option<Client>) {
     loop {
-        let holder =
-            shared.lock().snapshot.holder.clone().filter(|holder| holder.id.starts_with("bus "));
+        let holder = shared
+            .lock()
+            .snapshot
+            .holder
+            .clone()
+            .filter(|holder| holder.id.starts_with(BUS_CLIENT));
         let mut watched = None;
         match holder {
             Some(holder) if holder.id.starts_with(&id_prefix(connection)) => {
@@ -92,7 +96,7 @@ pub async fn follow_holder(shared: &Shared, connection: &Connection, orphan: &mu
             }
             future::pending().await
         };
-        let _ = future::or(shared.holder_changed.1.recv(), release).await;
+        future::or(shared.holder_changed.wait(), release).await;
     }
 }
 
@@ -100,7 +104,8 @@ fn warn_unwatched(error: &dyn std::fmt::Display) {
     log::warn!("cannot watch the program that has the screen: {error}");
 }
 
-/// Its connection went with the old bus, but its picture need not: it keeps the screen for life.
+/// For a holder whose connection went with the old bus. It may still be drawing, so it keeps the
+/// screen until its process ends.
 fn release_at_exit(holder: &Client, link: &Link) {
     let pid = i32::try_from(holder.pid).ok().and_then(Pid::from_raw);
     if let Some(process) = pid.and_then(|pid| pidfd_open(pid, PidfdFlags::empty()).ok()) {

@@ -9,9 +9,9 @@ use zbus::Connection;
 use zbus::connection::Builder;
 use zbus::fdo::RequestNameFlags;
 
-use super::outbox::sleep;
 use super::shared::Shared;
 use super::updates::Publisher;
+use super::wait::sleep;
 use super::{clients, dispatch, logind, signals};
 use crate::engine::Client;
 use crate::link::{Link, Message, Quit};
@@ -19,7 +19,7 @@ use crate::link::{Link, Message, Quit};
 const FIRST_RECONNECT: Duration = Duration::from_millis(50);
 const SLOWEST_RECONNECT: Duration = Duration::from_secs(1);
 /// For the last replies and signals to get out before the process ends.
-const LAST_WRITES: Duration = Duration::from_millis(20);
+const LAST_WRITES_WAIT: Duration = Duration::from_millis(20);
 
 /// Starts the thread. It joins the bus, by way of `builder`, once it has a first status to show.
 pub fn start(
@@ -37,7 +37,7 @@ pub fn start(
                 while let Ok(update) = updates.queue.recv().await {
                     signals::take_in(&shared, update).await;
                 }
-                sleep(LAST_WRITES).await;
+                sleep(LAST_WRITES_WAIT).await;
             };
             future::or(take_in_updates, stay_connected(bus, &builder, &shared)).await;
         });

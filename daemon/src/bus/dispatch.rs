@@ -9,6 +9,7 @@ use zbus::{Connection, Message, MessageStream};
 use super::calls::{self, Call};
 use super::outbox::{Outbox, wants_reply};
 use super::shared::Shared;
+use super::wait::Bell;
 use super::waiting_reads::WaitingReads;
 use super::{orders, reads};
 
@@ -18,7 +19,7 @@ pub async fn serve(shared: &Shared, mut messages: MessageStream) {
     let (outbox, posted) = Outbox::new();
     shared.lock().outbox = Some(outbox.clone());
     let waiting = RefCell::new(WaitingReads::default());
-    let (ring, read_waits) = async_channel::bounded(1);
+    let read_queued = Bell::new();
 
     let take_calls = async {
         while let Some(Ok(call)) = messages.next().await {
@@ -36,8 +37,7 @@ pub async fn serve(shared: &Shared, mut messages: MessageStream) {
                     shared.announce_stall().await;
                     let queued = waiting.borrow_mut().push(&call, read);
                     match queued {
-                        // A full channel has rung already.
-                        Ok(()) => drop(ring.try_send(())),
+                        Ok(()) => read_queued.ring(),
                         Err(error) => outbox.answer(&call, Err(error.into())).await,
                     }
                 }
@@ -53,7 +53,7 @@ pub async fn serve(shared: &Shared, mut messages: MessageStream) {
                     let next = waiting.borrow_mut().pop();
                     match next {
                         Some((read, reply)) => break reads::answer(shared, read, reply).ok(),
-                        None => read_waits.recv().await.ok()?,
+                        None => read_queued.wait().await,
                     }
                 }
             })

@@ -12,11 +12,13 @@ mod logind;
 mod modes;
 mod orders;
 mod outbox;
+mod peer;
 mod places;
 mod reads;
 mod shared;
 mod signals;
 mod updates;
+mod wait;
 mod waiting_reads;
 
 pub use connection::start;

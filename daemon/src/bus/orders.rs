@@ -10,8 +10,9 @@ use zbus::{Connection, Message, OwnedFd};
 use super::calls::Order;
 use super::clients::{self, Departure};
 use super::modes;
-use super::outbox::{Outbox, Refusal, reply_with, sleep};
+use super::outbox::{Outbox, Refusal, reply_with};
 use super::shared::Shared;
+use super::wait::sleep;
 use crate::engine::{Answer, Holding, Request};
 use crate::link::PendingAnswer;
 
@@ -60,6 +61,7 @@ pub async fn start(
     zruntime::spawn(task).detach();
 }
 
+/// How far an order has got when its task starts.
 enum Progress {
     Asked(PendingAnswer),
     NeedsManyAnswers,
@@ -97,7 +99,7 @@ async fn wait_for(shared: &Shared, pending: PendingAnswer) -> Result<Answer, Err
     future::or(answered, stalled).await
 }
 
-/// Each rate is a request of its own, so that the hardware thread is never long from its inputs.
+/// Each rate is a request of its own, so that the hardware thread reads its inputs in between.
 async fn list_modes(shared: &Shared) -> Result<Answer, Error> {
     let mut listed: Vec<(Rate, Mode)> = Vec::new();
     for query in modes::listed_queries() {
@@ -131,6 +133,8 @@ async fn take_screen(
     };
     let answer = future::or(wait_for(shared, pending), withdraw).await?;
     if matches!(answer, Answer::Lease(None)) {
+        // A simulated board has no fd to give. The caller gets an error, and must not keep the
+        // screen.
         wait_for(shared, shared.link.ask(release)).await?;
     }
     Ok(answer)

@@ -10,9 +10,11 @@ use futures_lite::future;
 use zbus::message::Flags;
 use zbus::{DBusError, Message};
 
+use super::wait::sleep;
+
 const QUEUED_MESSAGES: usize = 64;
 /// Once nothing has moved for this long, further messages are dropped at once.
-const PATIENCE: Duration = Duration::from_secs(5);
+const LONGEST_WAIT_FOR_ROOM: Duration = Duration::from_secs(5);
 
 /// An error of our interface or of D-Bus itself, on its way to a caller.
 pub struct Refusal(Box<dyn DBusError + Send + Sync>);
@@ -35,12 +37,6 @@ pub fn wants_reply(call: &Message) -> bool {
     !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
 }
 
-pub async fn sleep(time: Duration) {
-    if let Ok(runtime) = zruntime::SharedRuntime::current() {
-        runtime.sleep(time).await;
-    }
-}
-
 #[derive(Clone)]
 pub struct Outbox {
     queue: async_channel::Sender<Message>,
@@ -58,7 +54,7 @@ impl Outbox {
         let last_accepted_at =
             || self.last_accepted_at.lock().unwrap_or_else(PoisonError::into_inner);
         let give_up = async {
-            let time_left = PATIENCE.saturating_sub(last_accepted_at().elapsed());
+            let time_left = LONGEST_WAIT_FOR_ROOM.saturating_sub(last_accepted_at().elapsed());
             if !time_left.is_zero() {
                 sleep(time_left).await;
             }

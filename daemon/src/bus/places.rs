@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 use futures_lite::future;
 use paneld_dbus::Error;
 
-use super::outbox::sleep;
+use super::wait::{Bell, sleep};
 
 /// The system bus itself lets one connection wait for this many replies.
 const PLACES_FOR_ONE_CLIENT: usize = 128;
 const PLACES: usize = 512;
 /// A burst of quick orders is only slowed down. It is refused once no place has moved for this long.
-const PATIENCE: Duration = Duration::from_millis(500);
+const LONGEST_WAIT_FOR_ROOM: Duration = Duration::from_millis(500);
 
 struct Taken {
     /// The client in each place.
@@ -26,7 +26,7 @@ struct Taken {
 #[derive(Clone)]
 pub struct Places {
     taken: Arc<Mutex<Taken>>,
-    freed: (async_channel::Sender<()>, async_channel::Receiver<()>),
+    freed: Bell,
 }
 
 /// Dropping it frees the place.
@@ -38,7 +38,7 @@ pub struct Place {
 impl Places {
     pub fn new() -> Self {
         let taken = Taken { clients: Vec::new(), changed_at: Instant::now() };
-        Self { taken: Arc::new(Mutex::new(taken)), freed: async_channel::bounded(1) }
+        Self { taken: Arc::new(Mutex::new(taken)), freed: Bell::new() }
     }
 
     fn lock(&self) -> MutexGuard<'_, Taken> {
@@ -55,14 +55,14 @@ impl Places {
                     taken.changed_at = Instant::now();
                     return Ok(Place { places: self.clone(), client: client.to_owned() });
                 }
-                PATIENCE.saturating_sub(taken.changed_at.elapsed())
+                LONGEST_WAIT_FOR_ROOM.saturating_sub(taken.changed_at.elapsed())
             };
             if time_left.is_zero() {
                 return Err(Error::NotNow(format!(
                     "too many calls are waiting: the limit is {PLACES_FOR_ONE_CLIENT} for one connection and {PLACES} for all; wait for their answers, and try again"
                 )));
             }
-            future::or(async { self.freed.1.recv().await.unwrap_or(()) }, sleep(time_left)).await;
+            future::or(self.freed.wait(), sleep(time_left)).await;
         }
     }
 }
@@ -74,7 +74,6 @@ impl Drop for Place {
             taken.clients.swap_remove(index);
         }
         taken.changed_at = Instant::now();
-        // A full channel already says that a place is free.
-        let _ = self.places.freed.0.try_send(());
+        self.places.freed.ring();
     }
 }

@@ -8,6 +8,7 @@ use zbus::Message;
 use super::outbox::Outbox;
 use super::places::Places;
 use super::updates::Snapshot;
+use super::wait::Bell;
 use crate::engine::{Alarm, FaultKind};
 use crate::link::Link;
 use crate::trace::Trace;
@@ -30,7 +31,7 @@ pub struct Shared {
     pub link: Link,
     pub places: Places,
     /// Rings when another program, or none, has the screen.
-    pub holder_changed: (async_channel::Sender<()>, async_channel::Receiver<()>),
+    pub holder_changed: Bell,
 }
 
 impl Shared {
@@ -39,7 +40,7 @@ impl Shared {
             state: Arc::default(),
             link: link.clone(),
             places: Places::new(),
-            holder_changed: async_channel::bounded(1),
+            holder_changed: Bell::new(),
         }
     }
 

@@ -37,8 +37,7 @@ async fn take_in_snapshot(shared: &Shared, snapshot: Snapshot) {
             state.trace = Trace::default();
         }
         if snapshot.holder != state.snapshot.holder {
-            // A full channel has rung already.
-            let _ = shared.holder_changed.0.try_send(());
+            shared.holder_changed.ring();
         }
         let changes = snapshot.status.changes_since(&state.snapshot.status);
         state.snapshot = snapshot;
