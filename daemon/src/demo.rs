@@ -14,7 +14,8 @@ use paneld_model::{Board, Panel, RateRequest, Source, Span, catalog};
 use crate::engine::{Engine, Level, Next, Notice, Past, Request, TraceEntry};
 use crate::hardware::Devices;
 use crate::hardware::simulated::{self, Simulated};
-use crate::saved::{Rest, Saved};
+use crate::rest::Rest;
+use crate::saved::Saved;
 
 /// Any time later than the longest fall and off time will do.
 const START: Duration = Duration::from_secs(1000);

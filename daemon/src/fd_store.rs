@@ -50,9 +50,13 @@ impl Inherited {
     /// Call once, before any file is opened.
     pub fn claim() -> Self {
         let passed = sd_notify::listen_fds_with_names().into_iter().flatten();
-        #[allow(unsafe_code)]
-        // SAFETY: systemd passed these fds to this very pid, and nothing else here knows of them.
-        Self(passed.map(|(fd, name)| (name, unsafe { OwnedFd::from_raw_fd(fd) })).collect())
+        let mut by_name = BTreeMap::new();
+        for (fd, name) in passed {
+            #[allow(unsafe_code)]
+            // SAFETY: systemd passed this fd to this very pid, and nothing else here knows of it.
+            by_name.insert(name, unsafe { OwnedFd::from_raw_fd(fd) });
+        }
+        Self(by_name)
     }
 
     /// Whether the last process had opened all of a board's devices. VCC's line is the last of them,

@@ -11,6 +11,7 @@ mod lease_socket;
 mod link;
 mod logger;
 mod real_time;
+mod rest;
 mod saved;
 mod service;
 mod trace;

@@ -17,9 +17,11 @@ pub enum Action {
     Step(Step),
     /// Changes the duty or the frequency, and leaves the PWM on or off as it is.
     Dim(Drive),
+    /// Has the driver check our own mode, and fills a buffer for it.
     Prepare,
     /// Puts our picture up without touching the signal.
     Flip,
+    /// Asks the card whether the video runs, and in which mode.
     Probe,
     TakeMaster,
     DropMaster,
@@ -43,6 +45,7 @@ impl Action {
         if let Self::Step(step) = self { Some(step.moves()) } else { None }
     }
 
+    /// Actions of one kind share a retry, whatever level or duty each of them sets.
     fn kind(self) -> (Discriminant<Self>, Option<Signal>) {
         (discriminant(&self), self.moves().map(|(signal, _)| signal))
     }
@@ -67,9 +70,9 @@ impl Retries {
             .map_or(Duration::ZERO, |it| it.at)
     }
 
-    /// Returns whether this is news, rather than one more failure of a device that is failing.
+    /// Notes how a try has gone. Returns whether its device had no failing action before it.
     pub fn note(&mut self, action: Action, failed: bool, now: Duration) -> bool {
-        let is_news = self.0.iter().all(|it| it.action.device() != action.device());
+        let is_first_failure = self.0.iter().all(|it| it.action.device() != action.device());
         let earlier = self.0.extract_if(.., |it| it.action.kind() == action.kind()).next();
         if failed {
             let pause =
@@ -77,7 +80,7 @@ impl Retries {
             let failing_since = earlier.map_or(now, |it| it.failing_since);
             self.0.push(Retry { action, failing_since, pause, at: now + pause });
         }
-        is_news
+        is_first_failure
     }
 
     /// For how long this very action has been failing.
@@ -98,8 +101,8 @@ impl Retries {
             .collect()
     }
 
-    /// Those that keep failing. Each is still tried once a second, for as long as we run.
-    pub fn hopeless(&self) -> impl Iterator<Item = Action> {
+    /// The actions that keep failing. Each is still tried once a second, for as long as we run.
+    pub fn failing_persistently(&self) -> impl Iterator<Item = Action> {
         self.0.iter().filter(|it| it.pause == SLOWEST_RETRY).map(|it| it.action)
     }
 }

@@ -30,12 +30,12 @@ pub fn agenda(core: &Core, goal: &Goal, now: Duration) -> Vec<(Duration, Action)
     // What is slow or may be refused comes before the first rail, but never holds up a power-down.
     let prepare = (!is_going_down && !core.is_prepared()).then_some((now, Action::Prepare));
     // A good picture does not go dark for a mode that the driver may yet refuse.
-    let is_good = goal.light
+    let keeps_good_picture = goal.light
         && core.is_on(Signal::Video)
         && core.picture.foreign.is_none()
         && core.clock.allows_light();
 
-    let mut agenda: Vec<_> = prepare.into_iter().filter(|_| is_good).collect();
+    let mut agenda: Vec<_> = prepare.into_iter().filter(|_| keeps_good_picture).collect();
     // The light goes out before we ask what has become of the video, as asking waits for a modeset.
     agenda.extend(steps(true));
     agenda.extend(
@@ -56,17 +56,15 @@ pub fn agenda(core: &Core, goal: &Goal, now: Duration) -> Vec<(Duration, Action)
     agenda
 }
 
-/// A write could start a PWM that is only guessed to run, or whose stop has failed. So one that is
-/// about to stop gets no new duty, and on the way down neither does one that we have not written.
-pub fn due_drive(
-    core: &Core,
-    goal: &Goal,
-    plan: &[(Duration, Step)],
-    now: Duration,
-) -> Option<Drive> {
-    let is_stopping = plan.iter().any(|(_, step)| *step == Step::Set(Signal::Pwm, false));
+/// The drive that the dimmer is to be given, if any.
+///
+/// A PWM may count as on while it is really off: its level was guessed, or its stop seemed to fail.
+/// Writing a duty would start it. So no duty is written to a PWM that is about to stop, nor, on the
+/// way down, to one whose drive is unknown.
+fn due_drive(core: &Core, goal: &Goal, plan: &[(Duration, Step)], now: Duration) -> Option<Drive> {
+    let is_pwm_stopping = plan.iter().any(|(_, step)| *step == Step::Set(Signal::Pwm, false));
     let is_guessed = !core.dimming.is_known() && core.sequencer.is_going_down(goal);
-    core.pending_drive(now).filter(|drive| drive.duty.is_none() || !(is_stopping || is_guessed))
+    core.pending_drive(now).filter(|drive| drive.duty.is_none() || !(is_pwm_stopping || is_guessed))
 }
 
 fn master_action(
@@ -78,7 +76,7 @@ fn master_action(
     let has_work = is_going_down
         || !core.sequencer.has_right_video(goal)
         || core.picture.is_stale
-        || core.picture.flaw().is_some();
+        || core.picture.why_illegal().is_some();
     Some(match core.screen.master_move(has_work, view!(core, now))? {
         MasterMove::TakeAt(at) => (at, Action::TakeMaster),
         MasterMove::Drop => (now, Action::DropMaster),
@@ -89,6 +87,6 @@ fn needs_flip(core: &Core, goal: &Goal) -> bool {
     core.picture.is_stale
         && core.is_prepared()
         && core.screen.is_master()
-        && core.picture.flaw().is_none()
+        && core.picture.why_illegal().is_none()
         && core.sequencer.shows_picture(goal)
 }

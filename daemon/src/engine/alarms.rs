@@ -77,7 +77,7 @@ named!(Warning {
 impl Warning {
     /// It is about something that happened, and stays until `clear-fault`. The others describe a
     /// condition, and end with it.
-    fn is_of_an_event(self) -> bool {
+    fn stays_until_cleared(self) -> bool {
         use Warning::*;
         let of_the_panel = [WindowMissed, VideoLost, SupplyDip, LampRestrike, FoundHalfOn];
         let of_files = [SettingDropped, StateUnreadable, MemoryUnreadable, ReloadRefused];
@@ -163,11 +163,16 @@ impl Alarms {
     }
 
     /// The first fault stays, since the later ones are mostly its consequences.
-    pub fn raise(&mut self, kind: FaultKind, message: impl AsRef<str>) {
-        let message = printable(message.as_ref());
+    pub fn raise(&mut self, kind: FaultKind, message: &str) {
+        let message = printable(message);
         self.unwinding = true;
         self.unannounced.push((Alarm::Fault(kind), message.clone()));
         self.fault.get_or_insert(Fault { kind, message });
+    }
+
+    /// Raises a fault for a device call that has failed, with the error and all its causes.
+    pub fn raise_error(&mut self, kind: FaultKind, error: &anyhow::Error) {
+        self.raise(kind, &format!("{error:#}"));
     }
 
     /// For a fault that ends by itself.
@@ -177,18 +182,18 @@ impl Alarms {
 
     pub fn clear(&mut self) {
         self.fault = None;
-        self.warnings.retain(|warning, _| !warning.is_of_an_event());
+        self.warnings.retain(|warning, _| !warning.stays_until_cleared());
     }
 
     /// A new engine finds out for itself which conditions still hold.
-    pub fn begin_anew(&mut self) {
-        self.warnings.retain(|warning, _| warning.is_of_an_event());
+    pub fn on_engine_start(&mut self) {
+        self.warnings.retain(|warning, _| warning.stays_until_cleared());
         self.unwinding |= self.fault.is_some();
     }
 
     /// Announces a warning, each time that it happens.
-    pub fn warn(&mut self, warning: Warning, message: impl AsRef<str>) {
-        let message = printable(message.as_ref());
+    pub fn warn(&mut self, warning: Warning, message: &str) {
+        let message = printable(message);
         self.warnings.insert(warning, message.clone());
         self.unannounced.push((Alarm::Warning(warning), message));
     }
@@ -197,14 +202,14 @@ impl Alarms {
     pub fn warn_while(&mut self, warning: Warning, message: Option<String>) {
         match (message, self.warnings.get_mut(&warning)) {
             (Some(message), Some(shown)) => *shown = printable(&message),
-            (Some(message), None) => self.warn(warning, message),
+            (Some(message), None) => self.warn(warning, &message),
             (None, _) => drop(self.warnings.remove(&warning)),
         }
     }
 
     pub fn report_missed_window(&mut self, message: String) {
         self.missed_windows = self.missed_windows.saturating_add(1);
-        self.warn(Warning::WindowMissed, message);
+        self.warn(Warning::WindowMissed, &message);
     }
 
     pub fn take_unannounced(&mut self) -> Vec<(Alarm, String)> {

@@ -7,7 +7,6 @@ use paneld_dbus::Error;
 use paneld_model::sequence::Signal;
 use paneld_model::sequencer::{Goal, Scanout};
 
-use super::agenda::due_drive;
 use super::alarms::{Fault, FaultKind, Warning};
 use super::core::{Core, view};
 use super::notice::Notice;
@@ -40,6 +39,7 @@ struct Caller {
 pub struct Callers(Vec<Caller>);
 
 impl Callers {
+    /// Earlier callers who wait for another value of the same topic are answered at once, as done.
     pub fn add(&mut self, topic: Topic, reply: Reply, answer: Answer, notices: &mut Vec<Notice>) {
         let is_superseded = |caller: &mut Caller| {
             discriminant(&caller.topic) == discriminant(&topic)
@@ -52,9 +52,10 @@ impl Callers {
         }
     }
 
-    pub fn answer(&mut self, core: &mut Core, goal: &Goal, now: Duration) {
+    /// `is_dim_due` says that the dimmer has yet to be given the drive that it should carry.
+    pub fn answer(&mut self, core: &mut Core, goal: &Goal, is_dim_due: bool, now: Duration) {
         for caller in std::mem::take(&mut self.0) {
-            match outcome(core, caller.topic, goal, now) {
+            match outcome(core, caller.topic, goal, is_dim_due, now) {
                 Some(outcome) => {
                     core.notices.push(Notice::Reply(caller.reply, outcome.map(|()| caller.answer)))
                 }
@@ -69,15 +70,18 @@ impl Callers {
 }
 
 /// `None` while the caller is to wait.
-fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Result<(), Error>> {
+fn outcome(
+    core: &Core,
+    topic: Topic,
+    goal: &Goal,
+    is_dim_due: bool,
+    now: Duration,
+) -> Option<Result<(), Error>> {
     let (sequencer, fault) = (&core.sequencer, core.alarms.fault().map(Fault::refusal));
     let is_dimmer_dead = !core.dimming.is_known()
         && core.alarms.fault().is_some_and(|it| it.kind == FaultKind::DimmerFailed);
     let is_done = match topic {
-        Topic::Brightness if is_dimmer_dead => return fault.map(Err),
-        Topic::Brightness if due_drive(core, goal, &sequencer.plan(goal, now), now).is_some() => {
-            return fault.map(Err);
-        }
+        Topic::Brightness if is_dimmer_dead || is_dim_due => return fault.map(Err),
         Topic::Brightness => return (!core.dimming.is_fading(view!(core, now))).then_some(Ok(())),
         // `power on` asks for the light too, and so overrules this.
         Topic::Light(false) => !core.is_on(Signal::Backlight) || core.wanted.light,
@@ -88,7 +92,8 @@ fn outcome(core: &Core, topic: Topic, goal: &Goal, now: Duration) -> Option<Resu
         {
             return Some(core.refuse_if_barred(now));
         }
-        // A fault on the way is the caller's to know of. With the panel off, a choice just waits.
+        // A caller is told of a fault that takes the panel down. Once the panel is off, a new
+        // setting is accepted, and takes effect at the next power-on.
         _ if core.is_unwinding() && fault.is_some() => return fault.map(Err),
         _ if core.is_unwinding() => false,
         Topic::Video => !goal.power || sequencer.shows_picture(goal),

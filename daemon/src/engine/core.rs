@@ -14,7 +14,7 @@ use super::memory::{FORMAT, Memory, MemoryStore};
 use super::notice::Notice;
 use super::picture::{Driver, Picture};
 use super::policy::{
-    ClockTrial, Dimming, Heat, Lamps, Overrides, Screen, Supply, VideoWatch, View,
+    ClockTrial, Dimming, DutyDemands, Heat, Lamps, Screen, Supply, VideoWatch, View,
 };
 use super::recorder::Recorder;
 use super::request::Holding;
@@ -71,6 +71,7 @@ impl Core {
         self.sequencer.facts().scanout()
     }
 
+    /// Whether the power-down that a fault has started is still under way.
     pub fn is_unwinding(&self) -> bool {
         self.alarms.is_unwinding() && !self.sequencer.is_down()
     }
@@ -81,14 +82,17 @@ impl Core {
         self.wanted.power && !(self.is_stopping || self.wanted.suspended || is_faulty)
     }
 
+    /// What the sequencer is to aim for: what is wanted, as far as the policies allow it.
     pub fn goal(&self, now: Duration) -> Goal {
         let view: View = view!(self, now);
-        let is_abandoned = self.video_grace_end().is_some_and(|end| now >= end);
-        let may_light = self.picture.flaw().is_none() || self.board.display.light_illegal_modes;
-        let must_quiet_dimmer = !self.is_on(Signal::Pwm) && self.pending_drive(now).is_some();
+        let is_video_grace_over = self.video_grace_end().is_some_and(|end| now >= end);
+        let may_light =
+            self.picture.why_illegal().is_none() || self.board.display.light_illegal_modes;
+        // A dimmer that is to be idle is written first, and no power-up begins until it has been.
+        let must_write_idle_dimmer = !self.is_on(Signal::Pwm) && self.pending_drive(now).is_some();
 
         let mut goal = Goal::default();
-        goal.power = self.wants_power() && self.supply.allows_power(view) && !is_abandoned;
+        goal.power = self.wants_power() && self.supply.allows_power(view) && !is_video_grace_over;
         goal.light =
             goal.power && self.wanted.wants_light() && may_light && self.lamps.allow_light();
         goal.light_not_before = self.lamps.dark_until();
@@ -97,7 +101,7 @@ impl Core {
         goal.first_frame_at = self.video.first_frame_began();
         goal.video_is_unconfirmed = !(self.video.is_confirmed() && self.clock.allows_light());
         goal.video_is_foreign = !self.screen.is_master();
-        goal.is_unprepared = !self.is_prepared() || must_quiet_dimmer;
+        goal.is_unprepared = !self.is_prepared() || must_write_idle_dimmer;
         goal.is_urgent = self.is_unwinding() || !self.supply.is_good();
         (goal.stuck_on, goal.stuck_off) =
             (self.retries.refusing(false), self.retries.refusing(true));
@@ -113,31 +117,33 @@ impl Core {
         })
     }
 
+    /// Whether the driver has agreed to our own mode, and has a buffer with the wanted pattern.
     pub fn is_prepared(&self) -> bool {
-        !self.picture.is_outdated
+        !self.picture.needs_mode_search
             && self.picture.prepared == Some((self.picture.own_scanout(), self.wanted.pattern))
     }
 
     /// Call after any change to our own mode, the foreign one, or the options.
-    pub fn aim(&mut self) {
-        self.picture.aim(&self.board, &self.wanted.options);
-        self.alarms.warn_while(Warning::IllegalMode, self.picture.flaw().cloned());
+    pub fn update_target(&mut self) {
+        self.picture.update_target(&self.board, &self.wanted.options);
+        self.alarms.warn_while(Warning::IllegalMode, self.picture.why_illegal().cloned());
     }
 
+    /// A mode that equals our own does not count as foreign.
     pub fn set_foreign_mode(&mut self, mode: Option<Mode>) {
         self.picture.foreign = mode.filter(|mode| *mode != self.picture.own.mode);
-        self.aim();
+        self.update_target();
     }
 
-    pub fn dimming_overrides(&self) -> Overrides {
+    pub fn duty_demands(&self) -> DutyDemands {
         let is_lit_picture = self.is_on(Signal::Backlight) && self.is_on(Signal::Video);
-        let mode = match self.picture.flaw() {
+        let mode = match self.picture.why_illegal() {
             // An illegal mode's rate may be one that the PWM cannot even make.
             Some(_) => self.picture.own.mode,
             None if is_lit_picture => self.running().mode,
             None => self.picture.scanout().mode,
         };
-        Overrides {
+        DutyDemands {
             brightness: self.wanted.brightness_on(&self.board),
             is_too_hot: self.heat.must_dim(),
             deep_duty: self.lamps.deep_duty(),
@@ -146,15 +152,15 @@ impl Core {
     }
 
     pub fn drive(&self, is_active: bool, now: Duration) -> Drive {
-        self.dimming.drive(is_active, self.dimming_overrides(), view!(self, now))
+        self.dimming.drive(is_active, self.duty_demands(), view!(self, now))
     }
 
     /// The drive to write, if the device does not carry it already.
     pub fn pending_drive(&self, now: Duration) -> Option<Drive> {
-        // The next write closes a deep spell, so there must be one even if the duty never left.
+        // Only a write ends a spell of deep dimming, so one is due even if the duty stays the same.
         let closing =
             self.lamps.is_leaving_deep_spell().then(|| self.drive(self.is_on(Signal::Pwm), now));
-        closing.or_else(|| self.dimming.pending_drive(self.dimming_overrides(), view!(self, now)))
+        closing.or_else(|| self.dimming.pending_drive(self.duty_demands(), view!(self, now)))
     }
 
     /// Notes a step that had surely happened by `at`, and tells the policies that it concerns.
@@ -175,7 +181,7 @@ impl Core {
             (signal, false) if signal == self.board.movers.power_switch() => {
                 self.lamps.forget_failures();
                 // A lessee gets its own mode back after a power cycle. Anyone else's is gone.
-                if !self.screen.is_held_by(Holding::Lease) || self.picture.flaw().is_some() {
+                if !self.screen.is_held_by(Holding::Lease) || self.picture.why_illegal().is_some() {
                     self.set_foreign_mode(None);
                 }
                 self.notices.push(Notice::Save { at_once: false });
@@ -186,7 +192,7 @@ impl Core {
 
     /// The actions that keep failing, and without which the panel cannot go down.
     pub fn obstacles(&self) -> impl Iterator<Item = Action> {
-        self.retries.hopeless().filter(|action| match action.moves() {
+        self.retries.failing_persistently().filter(|action| match action.moves() {
             Some((signal, on)) => !on && self.is_on(signal),
             None => {
                 matches!(action, Action::Probe | Action::TakeMaster) && !self.sequencer.is_down()
@@ -233,7 +239,8 @@ impl Core {
         }
     }
 
-    /// A missed window is reported first, so that a crash cannot lose both it and its warning.
+    /// Writes the memory for the next process. A missed window becomes a warning first, so that
+    /// the memory holds it and a crash cannot hide it.
     pub fn remember(&mut self, now: Duration) {
         self.recorder.report(&mut self.notices, &mut self.alarms);
         let memory = self.memory(now);

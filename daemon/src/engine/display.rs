@@ -47,7 +47,8 @@ pub fn probe(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let now = devices.now();
     match video {
         Video::Off => {
-            // A look that only polls finds no news, and must not put off the end of the wait.
+            // A routine probe of a stopped video must not date the stop anew, or the wait for the
+            // other master would never end.
             if core.is_on(Signal::Video) || core.video.is_probe_urgent() {
                 if core.board.movers.vcc_lead().is_some() {
                     // VCC has gone with the video, and a lessee must not cut its off time short.
@@ -55,7 +56,7 @@ pub fn probe(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
                 }
                 on_video_lost(core, devices.now());
             }
-            if core.picture.flaw().is_some() {
+            if core.picture.why_illegal().is_some() {
                 core.set_foreign_mode(None);
             }
         }
@@ -74,7 +75,8 @@ fn on_video_seen(core: &mut Core, asked: Mode, is_starting: bool, now: Duration)
         core.sequencer.facts().level(Signal::Video).off_at.max(core.video.last_probe_at());
     let began = if core.is_on(Signal::Video) { now } else { known_off_at.min(now) };
     if is_new {
-        // Two modesets can pass before one look, so a new mode is a loss in itself.
+        // The video may have stopped and started between two probes, so a new mode counts as a
+        // loss.
         on_video_lost(core, now);
         if core.screen.is_shared() {
             core.set_foreign_mode(Some(mode));
@@ -87,7 +89,7 @@ fn on_video_seen(core: &mut Core, asked: Mode, is_starting: bool, now: Duration)
         core.sequencer.note_video_running(mode, now);
     }
     if !core.screen.is_master() {
-        // The depth is the other master's business, and no reason for a modeset of ours.
+        // The colour depth is the other master's business, and no reason for a modeset of ours.
         core.sequencer.correct_scanout(Scanout { mode, ..core.picture.scanout() });
     }
 }
@@ -104,7 +106,7 @@ pub fn claim_master(core: &mut Core, devices: &mut dyn Devices) -> Result<(), Er
     Err(Error::ScreenBusy(format!("{who} has the screen and sets its own modes; stop it first")))
 }
 
-/// Master being free means that the UI has left, and its mode and picture with it.
+/// If master is free, the UI that had it has left, so our own mode and picture are to come back.
 pub fn take_master(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let is_master = devices.take_master()?;
     core.screen.note_master(is_master, (!is_master).then(|| devices.now()));
@@ -170,7 +172,7 @@ pub fn release_screen(
         end_lease(core, devices);
         core.wanted.blanked = false;
         // The search for a mode is slow, so it waits for its turn.
-        core.picture.is_outdated |= core.wanted.lessees_rate.take().is_some();
+        core.picture.needs_mode_search |= core.wanted.lessees_rate.take().is_some();
         if !core.is_on(Signal::Video) && !core.sequencer.is_down() {
             // The lessee may have started the video since we last looked.
             core.video.probe_soon();
@@ -187,7 +189,7 @@ pub fn end_lease(core: &mut Core, devices: &mut dyn Devices) {
     let outcome = devices.end_lease();
     core.screen.note_revocation(outcome.is_err());
     if let Err(error) = outcome {
-        core.alarms.raise(FaultKind::DisplayFailed, format!("{error:#}"));
+        core.alarms.raise_error(FaultKind::DisplayFailed, &error);
     }
 }
 
@@ -208,7 +210,7 @@ pub fn watch_blockage(core: &mut Core, goal: &Goal, devices: &dyn Devices) {
         core.alarms.warn_while(Warning::ScreenHeld, None);
     } else if !core.alarms.warnings().contains_key(&Warning::ScreenHeld) {
         let who = core.screen.describe_master(devices.other_master());
-        core.alarms.warn(Warning::ScreenHeld, format!(
+        core.alarms.warn(Warning::ScreenHeld, &format!(
             "{who} is DRM master and keeps the video running, so the panel stays dark with VCC up until it lets go"
         ));
     }

@@ -18,22 +18,26 @@ use super::callers::Callers;
 use super::core::{Core, view};
 use super::memory::{Memory, MemoryStore};
 use super::notice::Notice;
+use super::past::Past;
 use super::perform::perform;
 use super::request::{Client, Holding, Reply, Request};
 use super::serve::serve;
-use super::take_over::{Past, take_over};
-use super::{display, modes, status};
+use super::take_over::take_over;
+use super::{display, measured_clock, status};
 use crate::hardware::{self, Devices, Event};
-use crate::saved::{Rest, Saved};
+use crate::rest::Rest;
+use crate::saved::Saved;
 
-/// While a powered panel has no video a maximum may be running, and slow requests wait this long.
+/// While a powered panel has no video, a window with a maximum may be open. A slow request could
+/// make the next step miss it, so such requests are held back for up to this long.
 const LONGEST_HOLD_BACK: Duration = Duration::from_millis(250);
 /// How long a stop waits for a dimmer that refuses to stop its PWM.
-const PATIENCE_WITH_DIMMER: Duration = Duration::from_secs(10);
+const LONGEST_WAIT_FOR_DIMMER: Duration = Duration::from_secs(10);
 const STOP_PWM: Step = Step::Set(Signal::Pwm, false);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Next {
+    /// Something was done, so call [`Engine::step`] again at once.
     Again,
     /// Nothing to do until then, or until an event or a request comes.
     Sleep(Option<Duration>),
@@ -81,6 +85,7 @@ impl Engine {
         }
     }
 
+    /// Takes in what has happened, and does at most one thing that is due.
     pub fn step(&mut self, devices: &mut dyn Devices) -> Next {
         self.take_in_events(devices);
         while let Some((request, reply)) =
@@ -114,7 +119,8 @@ impl Engine {
             return Next::Again;
         }
         display::watch_blockage(core, &goal, devices);
-        self.callers.answer(core, &goal, now);
+        let is_dim_due = agenda.iter().any(|(_, action)| matches!(action, Action::Dim(_)));
+        self.callers.answer(core, &goal, is_dim_due, now);
         core.remember(devices.now());
 
         let later = [
@@ -138,11 +144,13 @@ impl Engine {
                 Event::Input { signal, high, at } => on_input(core, signal, high, at),
                 Event::VideoConfirmed => core.video.confirm(),
                 Event::FirstFrameBegan(at) => core.video.date_first_frame(at),
-                Event::VideoMeasured(measured) => modes::on_measured(core, measured, devices),
+                Event::VideoMeasured(measured) => {
+                    measured_clock::on_measured(core, measured, devices)
+                }
                 Event::VideoLost => display::on_video_lost(core, devices.now()),
-                Event::GpioBroken(message) => core.alarms.raise(FaultKind::GpioFailed, message),
+                Event::GpioBroken(message) => core.alarms.raise(FaultKind::GpioFailed, &message),
                 Event::DisplayBroken(message) => {
-                    core.alarms.raise(FaultKind::DisplayFailed, message)
+                    core.alarms.raise(FaultKind::DisplayFailed, &message)
                 }
             }
         }
@@ -152,7 +160,8 @@ impl Engine {
         }
     }
 
-    /// It comes after the edges that were queued before this engine, since those have the true times.
+    /// Call it after taking in the events, since an edge that was queued before this engine started
+    /// has the true time, and a reading does not.
     /// An input that cannot be read is a fault, and is read again when that has been cleared.
     fn read_unread_inputs(&mut self, devices: &mut dyn Devices) {
         let core = &mut self.core;
@@ -164,7 +173,7 @@ impl Engine {
                     on_input(core, signal, high.unwrap_or_default(), devices.now());
                     self.unread_inputs.pop();
                 }
-                Err(error) => core.alarms.raise(FaultKind::GpioFailed, format!("{error:#}")),
+                Err(error) => core.alarms.raise_error(FaultKind::GpioFailed, &error),
             }
         }
     }
@@ -189,12 +198,13 @@ impl Engine {
         ]
     }
 
-    /// A PWM that will not stop keeps its rails up. But a process that ends drops every line at
-    /// once, so then it is better to go down in order without it. The record reports that.
+    /// A PWM that will not stop normally keeps the rails up. But a process that ends drops every
+    /// line at once, which is worse. So a stop finally counts the PWM as off, and goes down in
+    /// order. The record keeps it as on, and so reports the broken order.
     fn give_up_on_dimmer(&mut self, now: Duration) {
-        let is_hopeless =
-            self.core.retries.has_failed_for(Action::Step(STOP_PWM), now) >= PATIENCE_WITH_DIMMER;
-        if self.core.is_stopping && self.core.is_on(Signal::Pwm) && is_hopeless {
+        let is_time_up = self.core.retries.has_failed_for(Action::Step(STOP_PWM), now)
+            >= LONGEST_WAIT_FOR_DIMMER;
+        if self.core.is_stopping && self.core.is_on(Signal::Pwm) && is_time_up {
             self.core.recorder.level([now; 2], Signal::Pwm, true);
             self.core.note_step(STOP_PWM, now);
         }
@@ -204,7 +214,8 @@ impl Engine {
         let Core { recorder, notices, alarms, .. } = &mut self.core;
         recorder.report(notices, alarms);
         let alarms = alarms.take_unannounced().into_iter();
-        // A caller who hears of a fault has had its signal first.
+        // The alarms go first, so that the signal of a fault is sent before any reply that names
+        // it.
         alarms
             .map(|(alarm, message)| Notice::Alarm(alarm, message))
             .chain(notices.drain(..))
@@ -229,7 +240,7 @@ impl Engine {
 
     /// Announces a warning, each time that it happens.
     pub fn warn(&mut self, warning: Warning, message: String) {
-        self.core.alarms.warn(warning, message);
+        self.core.alarms.warn(warning, &message);
     }
 
     /// Keeps a warning up for as long as its condition lasts, and announces it once.
@@ -263,7 +274,7 @@ impl Engine {
         fault.filter(|_| !self.core.has_been_powered).map(|fault| fault.message.as_str())
     }
 
-    /// `None` while anything is on.
+    /// When the panel went off, and how long it must stay off. `None` while anything is on.
     pub fn rest(&self) -> Option<Rest> {
         let Core { sequencer, board, .. } = &self.core;
         let switched_off_at = board.movers.moved().map(|it| sequencer.facts().level(it).off_at);

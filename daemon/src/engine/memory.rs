@@ -102,7 +102,7 @@ impl Memory {
             memory.heat.assume_tripped(now);
         }
         if !parts.unreadable.is_empty() {
-            memory.alarms.warn(Warning::MemoryUnreadable, format!(
+            memory.alarms.warn(Warning::MemoryUnreadable, &format!(
                 "could not read what the last process left ({}); going by the saved state and the pins instead",
                 parts.unreadable.join(", ")
             ));

@@ -1,4 +1,4 @@
-//! Choosing our own mode: at the start, on request, and again when the driver refuses or bends it.
+//! Choosing our own mode: at the start, on request, and again when the driver refuses or alters it.
 
 use anyhow::Result;
 use paneld_dbus::Error;
@@ -9,27 +9,26 @@ use paneld_model::sequencer::Scanout;
 use paneld_model::solver::{BadName, NoMode, Solver, TOLERANCE_PPM, request_for};
 use paneld_model::{Mode, Rate, RateRequest, content};
 
-use super::alarms::{FaultKind, Warning};
+use super::alarms::Warning;
 use super::core::Core;
 use super::display;
 use super::picture::{Choice, Found, Search, remark_on};
-use super::policy::{ClockVerdict, Sighted};
 use super::request::ModeQuery;
 use super::wanted::Wanted;
-use crate::hardware::rate_meter::{Measurement, ppm_apart};
+use crate::hardware::rate_meter::ppm_apart;
 use crate::hardware::{Devices, Verdict};
-
-const REMEDY: &str = "list its clocks in the board file's clocks_khz";
-/// A rate this near to that of the connector's own mode means that the driver sends that mode.
-const SAME_MODE_PPM: f64 = 2000.0;
 
 fn no_such_mode(reason: impl std::fmt::Display) -> Error {
     Error::NoSuchMode(format!("{reason:#}"))
 }
 
+fn warn_of_default_mode(core: &mut Core, reason: &dyn std::fmt::Display) {
+    core.alarms.warn(Warning::SettingDropped, &format!("{reason}; using the board's default mode"));
+}
+
 fn set_own_mode(core: &mut Core, found: Found) {
     (core.picture.own, core.driver.limits) = (found.solution, found.limits);
-    core.picture.is_outdated = false;
+    core.picture.needs_mode_search = false;
 }
 
 /// The wanted rate, or the board's if the driver is known to refuse that one.
@@ -55,16 +54,13 @@ pub fn choose_first_mode(core: &mut Core) {
                 .find_map(|options| Some((solve(board.display.mode, &options).ok()?, options)));
             // Where even that fails, the settings are not to blame, and they stay.
             if let Some((found, options)) = fallback {
-                core.alarms.warn(
-                    Warning::SettingDropped,
-                    format!("{reason}; using the board's default mode"),
-                );
+                warn_of_default_mode(core, &reason);
                 core.wanted.options = options;
                 set_own_mode(core, found);
             }
         }
     }
-    core.aim();
+    core.update_target();
 }
 
 /// Another release may solve the same rate with other totals. The mode that the last one left
@@ -86,14 +82,15 @@ pub fn keep_running_mode(core: &mut Core) {
         && soc.horizontal_alignment.is_none_or(is_aligned);
     if is_as_good {
         core.picture.own.mode = running;
-        core.aim();
+        core.update_target();
     }
 }
 
+/// Has the driver agree to our own mode and fill a buffer, or else finds a mode that it takes.
 pub fn prepare(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let own = core.picture.own_scanout();
     let can_be_sent = core.driver.really_sends(own.mode) == own.mode;
-    if core.picture.is_outdated
+    if core.picture.needs_mode_search
         || !can_be_sent
         || try_picture(core, (own, core.wanted.pattern), devices)? == Verdict::Refuses
     {
@@ -104,7 +101,7 @@ pub fn prepare(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
 }
 
 /// Makes the best mode that the driver takes for the wanted rate our own.
-fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
+pub fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     let (wanted, default) = (rate_to_try(core), core.board.display.mode);
     let options = core.wanted.options.clone();
     core.picture.prepared = None;
@@ -112,10 +109,7 @@ fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
         // A saved rate that the driver no longer takes must not keep the panel dark.
         Err(error) if error.is::<NoMode>() && wanted != default => {
             let found = search(core, &|solver| solver.solve(default), &options, devices)?;
-            core.alarms.warn(
-                Warning::SettingDropped,
-                format!("{error:#}; using the board's default mode"),
-            );
+            warn_of_default_mode(core, &format_args!("{error:#}"));
             core.driver.refused_rate = Some(wanted);
             found
         }
@@ -123,7 +117,7 @@ fn find_own_mode(core: &mut Core, devices: &mut dyn Devices) -> Result<()> {
     };
     log_remark(&found);
     set_own_mode(core, found);
-    core.aim();
+    core.update_target();
     // The driver has just taken this very mode.
     core.picture.prepared = Some((core.picture.own_scanout(), core.wanted.pattern));
     Ok(())
@@ -167,7 +161,8 @@ fn try_picture(
 /// The name of the running mode stands for the request behind it, since a name rounds the rate.
 fn request_named(core: &Core, name: &str) -> Result<RateRequest, Error> {
     let present = rate_to_try(core);
-    // A later band may share its name with the first, which must stay within reach.
+    // Two bands may have modes of one name. While a band is asked for, the name is looked up
+    // afresh, so that it can still choose the first band.
     if name == core.picture.own.mode.name() && !matches!(present, RateRequest::Band(_)) {
         return Ok(present);
     }
@@ -264,13 +259,13 @@ pub fn set_option(
     })?;
     let shapes_video = |options| (board.bands(options), board.bits_per_colour(options));
     if shapes_video(&options) != shapes_video(present) {
-        let (rate, is_outdated) = (core.picture.own.rate, core.picture.is_outdated);
+        let (rate, needs_mode_search) = (core.picture.own.rate, core.picture.needs_mode_search);
         switch_to(core, &|solver| solver.exactly(rate), options, devices)?;
-        core.picture.is_outdated = is_outdated;
+        core.picture.needs_mode_search = needs_mode_search;
         return Ok(());
     }
     core.wanted.options = options;
-    core.aim();
+    core.update_target();
     Ok(())
 }
 
@@ -299,94 +294,19 @@ fn switch_to(
     let (driver, board) = (&core.driver, core.board.clone());
     // What runs already needs no asking, and so no DRM master.
     let running = driver.solve(&board, &options, choose, driver.limits).ok();
-    let found = match running.filter(|it| core.picture.is_aimed_at(&it.solution, &board, &options))
-    {
-        Some(found) => found,
-        None => {
-            driver.solve(&board, &options, choose, Default::default()).map_err(no_such_mode)?;
-            display::claim_master(core, devices)?;
-            search(core, choose, &options, devices).inspect(log_remark).map_err(no_such_mode)?
-        }
-    };
-    let stays = core.picture.is_aimed_at(&found.solution, &board, &options);
+    let found =
+        match running.filter(|it| core.picture.already_targets(&it.solution, &board, &options)) {
+            Some(found) => found,
+            None => {
+                // A rate that the panel cannot run is refused as such, whoever has the screen.
+                driver.solve(&board, &options, choose, Default::default()).map_err(no_such_mode)?;
+                display::claim_master(core, devices)?;
+                search(core, choose, &options, devices).inspect(log_remark).map_err(no_such_mode)?
+            }
+        };
+    let stays = core.picture.already_targets(&found.solution, &board, &options);
     set_own_mode(core, found);
     core.wanted.options = options;
     core.set_foreign_mode(core.picture.foreign.filter(|_| stays));
     Ok(())
-}
-
-fn mismatch(asked: Mode, real_khz: u32) -> String {
-    format!("the SoC makes about {real_khz} kHz when asked for {}", asked.clock_khz)
-}
-
-pub fn on_measured(core: &mut Core, measured: Measurement, devices: &mut dyn Devices) {
-    let (believed, is_lit) = (core.running().mode, core.is_on(Signal::Backlight));
-    let band_of = |mode| core.board.judge(&mode, &core.wanted.options);
-    let band = band_of(believed).ok().filter(|_| !core.board.display.light_illegal_modes);
-    let broken_row = |real| match (band?, band_of(real)) {
-        (band, Ok(real_band)) if real_band == band => None,
-        (_, Ok(_)) => Some("the option pins are set for another rate".to_owned()),
-        (_, Err(row)) => Some(row),
-    };
-    let asked = core.driver.request_for(believed);
-    let message =
-        match core.clock.judge(&Sighted { measured, believed, is_lit, broken_row: &broken_row }) {
-            ClockVerdict::Undecided => return,
-            ClockVerdict::Illegal { real, reason } => {
-                return on_illegal_clock(core, real, &reason, devices);
-            }
-            ClockVerdict::Differs(real) => {
-                let (hz, expected_hz, cause) =
-                    (measured.hz, believed.refresh_hz(), mismatch(asked, real.clock_khz));
-                Some(format!(
-                    "the video runs at {hz:.3} Hz, not {expected_hz:.3}: {cause}; {REMEDY}"
-                ))
-            }
-            ClockVerdict::AsBelieved => (asked != believed).then(|| {
-                format!(
-                    "{}, so the totals were moved to suit; {REMEDY}",
-                    mismatch(asked, believed.clock_khz)
-                )
-            }),
-        };
-    core.alarms.warn_while(Warning::ClockMismatch, message);
-}
-
-fn on_illegal_clock(core: &mut Core, real: Mode, reason: &str, devices: &mut dyn Devices) {
-    let believed = core.running().mode;
-    let asked = core.driver.request_for(believed);
-    // With the same totals, a replaced mode looks just like a rounded clock. Moving them will tell.
-    // And a rate that is also near to our own mode's says nothing of which of the two runs.
-    let runs_like = |mode: &Mode| ppm_apart(real.refresh_hz(), mode.refresh_hz()) < SAME_MODE_PPM;
-    let listed = devices.listed_mode().map(|listed| listed.mode).filter(|listed| {
-        runs_like(listed)
-            && !runs_like(&believed)
-            && (listed.htotal, listed.vtotal) != (asked.htotal, asked.vtotal)
-    });
-    let (mode, cause) = match listed {
-        Some(listed) => (
-            *core.driver.only_mode.insert(listed),
-            format!("the driver sends {listed} when asked for {asked}"),
-        ),
-        None => {
-            (core.driver.learn_clock(believed, real.clock_khz), mismatch(asked, real.clock_khz))
-        }
-    };
-    core.sequencer.correct_scanout(Scanout { mode, ..core.running() });
-    // Nothing of the measurement so far applies to the mode as it is now known.
-    core.video.probe_soon();
-    core.alarms.warn(Warning::ClockMismatch, format!("{cause}, which is {reason}; {REMEDY}"));
-    if core.picture.foreign.is_some() {
-        return core.set_foreign_mode(Some(mode));
-    }
-    let outcome = if core.clock.may_try_another() {
-        find_own_mode(core, devices).map_err(|error| format!("{error:#}"))
-    } else {
-        core.picture.prepared = None;
-        Err(format!("{cause}, and so on for each clock that was tried"))
-    };
-    if let Err(reason) = outcome {
-        core.clock.end_trial();
-        core.alarms.raise(FaultKind::IllegalClock, format!("{reason}; {REMEDY}"));
-    }
 }

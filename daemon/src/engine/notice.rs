@@ -27,7 +27,8 @@ pub enum TraceEntry {
     Change(TraceChange),
     Span {
         span: TraceSpan,
-        /// A duty within its limits. A fade makes many, and of a run only the last is worth keeping.
+        /// A duty within its limits. A fade makes many in a row, and only the last is worth
+        /// keeping.
         is_routine: bool,
     },
 }

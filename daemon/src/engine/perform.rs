@@ -36,17 +36,17 @@ pub fn perform(core: &mut Core, action: Action, devices: &mut dyn Devices) {
         Action::DropMaster => display::drop_master(core, devices),
     };
     let (now, (fault, what)) = (devices.now(), action.device());
-    let is_news = core.retries.note(action, result.is_err(), now);
+    let is_first_failure = core.retries.note(action, result.is_err(), now);
     if let Err(error) = result
-        && (is_news || core.alarms.fault().is_none())
+        && (is_first_failure || core.alarms.fault().is_none())
     {
-        core.alarms.raise(fault, format!("{error:#}"));
+        core.alarms.raise_error(fault, &error);
     }
     // Filling a first buffer may load Mesa, and nothing is timed against it.
     if now - began > STALL_LIMIT && action != Action::Prepare {
         let seconds = (now - began).as_secs_f64();
         core.alarms
-            .raise(FaultKind::DeviceStalled, format!("a device call took {seconds:.1} s: {what}"));
+            .raise(FaultKind::DeviceStalled, &format!("a device call took {seconds:.1} s: {what}"));
     }
 }
 
@@ -69,7 +69,8 @@ fn take_step(core: &mut Core, step: Step, devices: &mut dyn Devices) -> Result<(
         }
     }
     if let Step::Show(_) = step {
-        // A modeset leaves no other trace if the mode stays, so the next process must learn of it here.
+        // After a crash, the hardware cannot show a modeset that kept the mode. So the record marks
+        // the video as off before the memory is written.
         core.recorder.level([devices.now(); 2], Signal::Video, false);
     }
     core.remember(devices.now());
@@ -90,8 +91,12 @@ fn take_step(core: &mut Core, step: Step, devices: &mut dyn Devices) -> Result<(
     result.map(drop)
 }
 
-/// A running video must not lose a supply. And after a UI has stopped it, it must not get a modeset
-/// straight after the light went out, or have windows open unseen. The light itself never waits.
+/// Whether this step is safe only if the video, which is believed to be off, really is off.
+///
+/// That holds for switching off a supply of the video. Once the video has run, it also holds for
+/// every step that is timed against it, since a UI that stopped it may have started it again. A
+/// modeset could then come too soon after the light went out, or a window could open unseen.
+/// The light itself never waits for this.
 fn relies_on_video_being_off(core: &Core, step: Step) -> bool {
     let ((signal, on), sequencer) = (step.moves(), &core.sequencer);
     let [vcc, video] = [Signal::Vcc, Signal::Video].map(|signal| sequencer.facts().level(signal));

@@ -153,7 +153,7 @@ impl Recorder {
         self.checker.finish(now);
     }
 
-    /// The steps of these signals are not their edges.
+    /// If a signal is always on, or moves with the backlight, its steps are not its real edges.
     fn is_judged(&self, signal: Signal) -> bool {
         !matches!(self.board.movers.of(signal), Mover::WithBacklight | Mover::AlwaysOn)
     }

@@ -9,9 +9,17 @@ use super::alarms::Warning;
 use super::callers::{Callers, Topic};
 use super::core::{Core, view};
 use super::notice::Notice;
-use super::request::{Answer, Level, Reply, Request};
+use super::request::{Answer, Client, Holding, Level, Reply, Request};
 use super::{display, lessee, modes};
 use crate::hardware::Devices;
+
+/// When the caller of an accepted request gets its answer.
+enum Accepted {
+    AnswerNow(Answer),
+    WaitFor(Topic),
+    /// [`display::grant_screen`] answers, once the panel is up.
+    WaitForScreen(Holding, Client),
+}
 
 pub fn serve(
     core: &mut Core,
@@ -20,36 +28,23 @@ pub fn serve(
     reply: Reply,
     devices: &mut dyn Devices,
 ) {
-    let outcome = match request {
-        Request::Screen(holding, client) => {
-            match core.screen.refuse_if_held().and_then(|()| display::claim_master(core, devices)) {
-                Ok(()) => return core.screen.apply(holding, client, reply),
-                Err(refusal) => Err(refusal),
-            }
-        }
-        Request::FindMode(query) => {
-            let answer = modes::find_mode(core, query, devices).map(|it| Answer::Modes(vec![it]));
-            return core.notices.push(Notice::Reply(reply, answer));
-        }
-        request => apply(core, request, devices),
-    };
-    match outcome {
-        Ok(Some(topic)) => {
+    let outcome = match apply(core, request, devices) {
+        Ok(Accepted::WaitFor(topic)) => {
             let percent = core.wanted.brightness_on(&core.board);
             let answer =
                 if topic == Topic::Brightness { Answer::Brightness(percent) } else { Answer::Done };
-            callers.add(topic, reply, answer, &mut core.notices);
+            return callers.add(topic, reply, answer, &mut core.notices);
         }
-        outcome => core.notices.push(Notice::Reply(reply, outcome.map(|_| Answer::Done))),
-    }
+        Ok(Accepted::WaitForScreen(holding, client)) => {
+            return core.screen.set_applicant(holding, client, reply);
+        }
+        Ok(Accepted::AnswerNow(answer)) => Ok(answer),
+        Err(refusal) => Err(refusal),
+    };
+    core.notices.push(Notice::Reply(reply, outcome));
 }
 
-/// Returns what the caller is to wait for, if anything.
-fn apply(
-    core: &mut Core,
-    request: Request,
-    devices: &mut dyn Devices,
-) -> Result<Option<Topic>, Error> {
+fn apply(core: &mut Core, request: Request, devices: &mut dyn Devices) -> Result<Accepted, Error> {
     let now = devices.now();
     // Whether the saved state has changed, and if so whether a power cut must not lose the change.
     let save_at_once = match request {
@@ -97,19 +92,28 @@ fn apply(
             if let Some(sensor) = &core.board.sensor {
                 core.heat.on_reading(reading, sensor, now, &mut core.alarms);
             }
-            return Ok(None);
+            return Ok(Accepted::AnswerNow(Answer::Done));
         }
         Request::Saved(result) => {
             core.alarms.warn_while(Warning::StateNotSaved, result.err());
-            return Ok(None);
+            return Ok(Accepted::AnswerNow(Answer::Done));
         }
         Request::FromLessee { client_id, request } => {
-            return lessee::serve(core, &client_id, request, devices);
+            let topic = lessee::serve(core, &client_id, request, devices)?;
+            return Ok(topic.map_or(Accepted::AnswerNow(Answer::Done), Accepted::WaitFor));
         }
-        Request::Screen(..) | Request::FindMode(_) => return Ok(None),
+        Request::Screen(holding, client) => {
+            core.screen.refuse_if_held()?;
+            display::claim_master(core, devices)?;
+            return Ok(Accepted::WaitForScreen(holding, client));
+        }
+        Request::FindMode(query) => {
+            let found = modes::find_mode(core, query, devices)?;
+            return Ok(Accepted::AnswerNow(Answer::Modes(vec![found])));
+        }
     };
     core.notices.extend(save_at_once.map(|at_once| Notice::Save { at_once }));
-    Ok(Some(topic))
+    Ok(Accepted::WaitFor(topic))
 }
 
 fn set_power(core: &mut Core, on: bool, now: Duration) -> Result<(), Error> {
@@ -124,9 +128,10 @@ fn set_power(core: &mut Core, on: bool, now: Duration) -> Result<(), Error> {
 fn set_light(core: &mut Core, on: bool, now: Duration) -> Result<(), Error> {
     if on {
         core.refuse_unless_powered(core.wants_power(), now)?;
-        if let Some(flaw) = core.picture.flaw().filter(|_| !core.board.display.light_illegal_modes)
+        if let Some(reason) =
+            core.picture.why_illegal().filter(|_| !core.board.display.light_illegal_modes)
         {
-            return Err(Error::NotNow(flaw.clone()));
+            return Err(Error::NotNow(reason.clone()));
         }
         core.wanted.ask_for_light();
     }
@@ -161,7 +166,7 @@ fn set_brightness(
     now: Duration,
 ) -> Result<(), Error> {
     refuse_without_dimmer(core)?;
-    let asked = core.dimming_overrides();
+    let asked = core.duty_demands();
     let invalid = |reason: String| Err(Error::InvalidArgument(reason));
     let percent = match level {
         Level::To(percent @ 0..=100) => percent,

@@ -130,24 +130,20 @@ pub fn status(core: &Core, now: Duration) -> Status {
     status.refresh_hz = mode.refresh_hz();
     status.measured_hz =
         core.clock.measured_hz().filter(|_| core.running().mode == mode).unwrap_or(0.0);
-    status.timing = timing.map(|(key, value)| (name(key), value)).collect();
+    status.timing.extend(timing.map(|(key, value)| (name(key), value)));
     status.mode_notes = mode_notes(core);
-    status.options = options(core).into_iter().map(|option| (option.name, option.value)).collect();
+    status.options.extend(options(core).into_iter().map(|option| (option.name, option.value)));
     status.pattern = core.wanted.pattern.to_string();
     status.screen = name(holder.map_or(unheld, |(holding, _)| holding.name()));
     status.screen_holder = holder.map(|(_, client)| client.label.clone()).unwrap_or_default();
     if let Some(fault) = core.alarms.fault() {
         (status.fault, status.fault_message) = (name(fault.kind.into()), fault.message.clone());
     }
-    status.warnings = core
-        .alarms
-        .warnings()
-        .iter()
-        .map(|(it, text)| (name((*it).into()), text.clone()))
-        .collect();
+    for (warning, text) in core.alarms.warnings() {
+        status.warnings.insert(name((*warning).into()), text.clone());
+    }
     status.missed_windows = core.alarms.missed_windows();
-    status.sensors =
-        core.heat.celsius().map(|celsius| (name("ambient_c"), celsius)).into_iter().collect();
+    status.sensors.extend(core.heat.celsius().map(|celsius| (name("ambient_c"), celsius)));
     // In tenths, so that the count alone seldom sends a PropertiesChanged.
     status.lamp_hours = f64::from(wear.lamp_seconds / 360) / 10.0;
     status.rated_lamp_hours = rating(&rated.lamp_life_h);

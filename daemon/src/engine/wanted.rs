@@ -1,4 +1,4 @@
-//! What the users and the system have asked for. Requests change this, and nothing else does.
+//! What the users and the system have asked for. The policies may overrule it, but never change it.
 
 use paneld_model::board::Options;
 use paneld_model::pattern::Pattern;

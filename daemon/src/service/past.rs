@@ -8,7 +8,7 @@ use paneld_model::Board;
 
 use crate::engine::{MemoryStore, Past};
 use crate::fd_store::StoredValue;
-use crate::saved::{Rest, RestMark, is_first_run_of_boot};
+use crate::rest::{Rest, RestMark, is_first_run_of_boot};
 
 /// What a session leaves to the next one in this process.
 pub struct LastRun {

@@ -22,7 +22,8 @@ struct Rounding {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Driver {
-    /// Those under which our own mode was solved, so that the next process solves the same one.
+    /// The limits under which our own mode was solved, so that the next process solves the same
+    /// one.
     pub limits: DriverLimits,
     /// The mode that the driver sends, whatever it is asked for.
     pub only_mode: Option<Mode>,

@@ -12,8 +12,8 @@ use crate::hardware::rate_meter::ppm_apart;
 pub struct Picture {
     /// Our own mode.
     pub own: Solution,
-    /// Another rate is wanted now, and its mode has yet to be found.
-    pub is_outdated: bool,
+    /// The wanted rate has changed, and its mode has yet to be found.
+    pub needs_mode_search: bool,
     /// The mode that a UI or the bootloader has set in place of ours.
     pub foreign: Option<Mode>,
     /// What the driver has a buffer for, and has agreed to.
@@ -21,10 +21,10 @@ pub struct Picture {
     /// The screen may show something other than the prepared picture.
     pub is_stale: bool,
 
-    // These follow from the two modes and the options; see [`Self::aim`].
+    // These follow from the two modes and the options; see [`Self::update_target`].
     scanout: Scanout,
     pins: PinLevels,
-    flaw: Option<String>,
+    why_illegal: Option<String>,
 }
 
 impl Picture {
@@ -35,20 +35,20 @@ impl Picture {
             foreign,
             scanout,
             pins,
-            flaw: None,
+            why_illegal: None,
             prepared: None,
-            is_outdated: false,
+            needs_mode_search: false,
             is_stale: false,
         }
     }
 
     /// Works out the scan-out and the pins anew, after a change to anything that they follow from.
-    pub fn aim(&mut self, board: &Board, options: &Options) {
+    pub fn update_target(&mut self, board: &Board, options: &Options) {
         let verdict = self.foreign.map_or(Ok(self.own.band), |mode| board.judge(&mode, options));
         let mode = self.foreign.unwrap_or(self.own.mode);
         self.scanout = Scanout { mode, bits_per_colour: board.bits_per_colour(options) };
         self.pins = board.pin_levels(*verdict.as_ref().unwrap_or(&self.own.band), options);
-        self.flaw = verdict.err().map(|row| {
+        self.why_illegal = verdict.err().map(|row| {
             format!("another program has set {mode}, which is outside the datasheet: {row}")
         });
     }
@@ -65,13 +65,14 @@ impl Picture {
         self.pins
     }
 
-    /// The row that a foreign mode breaks.
-    pub fn flaw(&self) -> Option<&String> {
-        self.flaw.as_ref()
+    /// A message, if the foreign mode is outside the datasheet.
+    pub fn why_illegal(&self) -> Option<&String> {
+        self.why_illegal.as_ref()
     }
 
-    /// A foreign mode at the very rate asked for is as good as ours, so that nothing blinks.
-    pub fn is_aimed_at(&self, solution: &Solution, board: &Board, options: &Options) -> bool {
+    /// Whether choosing `solution` would leave the video as it is. A legal foreign mode at the same
+    /// rate is as good as ours, so that nothing blinks.
+    pub fn already_targets(&self, solution: &Solution, board: &Board, options: &Options) -> bool {
         let Scanout { mode, bits_per_colour } = self.scanout;
         let is_as_good = self.foreign.is_some()
             && ppm_apart(mode.refresh_hz(), solution.rate.hz()) <= TOLERANCE_PPM

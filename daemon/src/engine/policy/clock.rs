@@ -15,7 +15,7 @@ const MOST_ILLEGAL_CLOCKS_IN_A_ROW: u8 = 4;
 const LONG_MEASUREMENT_DOUBT_PPM: f64 = 250.0;
 
 /// One measurement of the running video.
-pub struct Sighted<'a> {
+pub struct Observation<'a> {
     pub measured: Measurement,
     /// The mode that is believed to run.
     pub believed: Mode,
@@ -48,7 +48,7 @@ pub struct ClockTrial {
     measured_hz: Option<f64>,
 }
 
-impl Sighted<'_> {
+impl Observation<'_> {
     fn at_rate(&self, hz: f64) -> Mode {
         let clock_khz = f64::from(self.believed.clock_khz) * hz / self.believed.refresh_hz();
         Mode { clock_khz: clock_khz.round() as u32, ..self.believed }
@@ -58,8 +58,8 @@ impl Sighted<'_> {
         (self.broken_row)(self.at_rate(hz))
     }
 
-    /// Even the kindest reading of the measurement breaks a row, and it is time to act on that.
-    /// A new mode is only as good as the figure behind it, so in the dark we wait for a good one.
+    /// Whether a row is broken even at the most favourable rate that the measurement allows.
+    /// The next mode is solved from this measurement, so in the dark we wait for a precise one.
     fn is_surely_illegal(&self) -> bool {
         let (measured, expected_hz) = (self.measured, self.believed.refresh_hz());
         (measured.is_punctual || measured.is_fine || self.is_lit)
@@ -68,7 +68,7 @@ impl Sighted<'_> {
     }
 
     /// A mode on trial has room for a small error in its clock, and a mismatch may have used it up.
-    fn why_room_is_used_up(&self) -> Option<String> {
+    fn why_margin_is_used_up(&self) -> Option<String> {
         let hz = self.measured.hz;
         if !Measurement::exact(hz).surely_differs_from(self.believed.refresh_hz()) {
             return None;
@@ -96,7 +96,7 @@ impl ClockTrial {
         (self.is_suspect, self.measured_hz) = (false, None);
     }
 
-    pub fn judge(&mut self, seen: &Sighted) -> ClockVerdict {
+    pub fn judge(&mut self, seen: &Observation) -> ClockVerdict {
         let (measured, expected_hz) = (seen.measured, seen.believed.refresh_hz());
         let (real, broken_row) = (seen.at_rate(measured.hz), seen.row_broken_at(measured.hz));
         // A suspicion is enough to keep the lamps waiting, but not to raise an alarm.
@@ -106,7 +106,7 @@ impl ClockTrial {
         let is_settled = measured.is_last || (measured.is_fine && measured.is_punctual);
         let reason = match broken_row {
             Some(row) if seen.is_surely_illegal() => Some(format!("outside the datasheet: {row}")),
-            _ if is_settled && self.illegal_in_a_row > 0 => seen.why_room_is_used_up(),
+            _ if is_settled && self.illegal_in_a_row > 0 => seen.why_margin_is_used_up(),
             _ => None,
         };
         if let Some(reason) = reason {

@@ -20,12 +20,12 @@ pub struct Dimming {
     written: Option<Drive>,
     fade: Option<Fade>,
     /// Lamps found lit keep the duty that they were struck with until then.
-    hands_off_until: Duration,
+    leave_duty_until: Duration,
 }
 
 /// What the user and the other policies ask of the duty.
 #[derive(Clone, Copy)]
-pub struct Overrides {
+pub struct DutyDemands {
     pub brightness: u32,
     pub is_too_hot: bool,
     pub deep_duty: Option<f64>,
@@ -55,13 +55,14 @@ fn strike_hold_end(view: View) -> Option<Duration> {
 }
 
 impl Dimming {
-    /// Their strike may have been just now, and their duty is not ours to know.
+    /// The lamps may have struck a moment ago, so their duty is left alone for the panel's hold
+    /// time.
     pub fn on_lamps_found_lit(&mut self, view: View) {
-        self.hands_off_until = strike_hold_end(view).unwrap_or_default();
+        self.leave_duty_until = strike_hold_end(view).unwrap_or_default();
     }
 
     pub fn on_struck(&mut self) {
-        self.hands_off_until = Duration::ZERO;
+        self.leave_duty_until = Duration::ZERO;
     }
 
     /// Whether we know what the device carries.
@@ -75,7 +76,7 @@ impl Dimming {
     }
 
     /// Fades from where the light is now. Call it before the wanted brightness changes.
-    pub fn start_fade(&mut self, length: Duration, asked: Overrides, view: View) {
+    pub fn start_fade(&mut self, length: Duration, asked: DutyDemands, view: View) {
         let from =
             if asked.deep_duty.is_some() { 0.0 } else { self.faded(asked.brightness, view.now) };
         let is_seen =
@@ -98,7 +99,7 @@ impl Dimming {
         self.fade.and_then(partway).unwrap_or(target)
     }
 
-    pub fn drive(&self, is_active: bool, asked: Overrides, view: View) -> Drive {
+    pub fn drive(&self, is_active: bool, asked: DutyDemands, view: View) -> Drive {
         let dimming = &view.board.backlight.dimming;
         let is_striking =
             strike_hold_end(view).is_some_and(|end| !view.backlight().on || view.now < end);
@@ -120,9 +121,9 @@ impl Dimming {
     }
 
     /// The drive to write, if the device does not carry it already.
-    pub fn pending_drive(&self, asked: Overrides, view: View) -> Option<Drive> {
-        let is_hands_off = view.backlight().on && view.now < self.hands_off_until;
-        view.board.backlight.output.as_ref().filter(|_| !is_hands_off)?;
+    pub fn pending_drive(&self, asked: DutyDemands, view: View) -> Option<Drive> {
+        let must_leave_duty = view.backlight().on && view.now < self.leave_duty_until;
+        view.board.backlight.output.as_ref().filter(|_| !must_leave_duty)?;
         Some(self.drive(view.is_on(Signal::Pwm), asked, view))
             .filter(|drive| self.written != Some(*drive))
     }
@@ -132,7 +133,7 @@ impl Dimming {
         let next_step =
             |fade: Fade| Some(fade.start + (fade.progress(view.now)? + FADE_STEP).min(fade.length));
         let changes =
-            [strike_hold_end(view), self.fade.and_then(next_step), Some(self.hands_off_until)];
+            [strike_hold_end(view), self.fade.and_then(next_step), Some(self.leave_duty_until)];
         changes.into_iter().flatten().filter(|at| view.backlight().on && *at > view.now).min()
     }
 }

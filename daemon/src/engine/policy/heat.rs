@@ -32,7 +32,8 @@ impl Heat {
         self.hot_since.is_some()
     }
 
-    /// All happens on a reading, so a sensor that falls silent can never power the panel down.
+    /// Only a reading can trip the fault, so a sensor that falls silent can never power the panel
+    /// down.
     pub fn on_reading(
         &mut self,
         reading: Result<f64, String>,
@@ -55,17 +56,17 @@ impl Heat {
             (self.hot_since, self.has_tripped) = (None, false);
             alarms.lift(FaultKind::Overheated);
         }
-        self.sound(sensor, alarms);
+        self.raise_alarms(sensor, alarms);
     }
 
     /// A user may cut the cooling short, or overrule a dead sensor, but not a reading above the rating.
     pub fn on_faults_cleared(&mut self, sensor: &Sensor, alarms: &mut Alarms) {
         self.has_tripped &= self.celsius.is_some_and(|celsius| celsius > sensor.hottest_c);
-        self.sound(sensor, alarms);
+        self.raise_alarms(sensor, alarms);
     }
 
     /// Raises the alarms that the last reading calls for.
-    pub fn sound(&self, sensor: &Sensor, alarms: &mut Alarms) {
+    pub fn raise_alarms(&self, sensor: &Sensor, alarms: &mut Alarms) {
         let Some(celsius) = self.celsius else { return };
         let Sensor { coldest_c, hottest_c, hysteresis_c, .. } = *sensor;
         let fact = format!(
@@ -80,7 +81,7 @@ impl Heat {
             let cool_c = hottest_c - hysteresis_c;
             alarms.raise(
                 FaultKind::Overheated,
-                format!("{fact}; it powers on again by itself at {cool_c} C"),
+                &format!("{fact}; it powers on again by itself at {cool_c} C"),
             );
         }
     }

@@ -12,7 +12,7 @@ use crate::engine::alarms::{Alarms, FaultKind, Warning};
 use crate::saved::Wear;
 
 const FAILURES_FOR_A_FAULT: u8 = 3;
-/// Lamps that burn normally for this long start with a clean sheet.
+/// Once the lamps have burnt normally for this long, their earlier failures are forgotten.
 const HEALTHY_AFTER: Duration = Duration::from_secs(60);
 const LONGEST_RESTRIKE_PAUSE: Duration = Duration::from_millis(250);
 /// Deep dimming is lifted this early, so that a late wake-up still keeps its maximum.
@@ -35,6 +35,7 @@ pub struct Lamps {
     dark_until: Duration,
 }
 
+/// One unbroken stretch of deep dimming.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 struct DeepSpell {
@@ -44,7 +45,7 @@ struct DeepSpell {
 }
 
 impl Lamps {
-    pub fn worn(wear: &Wear, now: Duration) -> Self {
+    pub fn from_wear(wear: &Wear, now: Duration) -> Self {
         Self {
             lit_for: Duration::from_secs(wear.lamp_seconds.into()),
             strikes: wear.strikes,
@@ -59,7 +60,8 @@ impl Lamps {
             (old.lit_for, old.strikes, old.recovery_owed);
     }
 
-    /// In mid-spell the whole allowance counts as used, in case the power is cut.
+    /// During deep dimming, the whole time that `terms` allow counts as used, in case the power is
+    /// cut.
     pub fn wear(&self, terms: Option<&DeepDimming>) -> Wear {
         let at_worst = |terms: &DeepDimming| {
             recovery_for(terms, terms.duration_s.longest().unwrap_or_default())
@@ -120,6 +122,7 @@ impl Lamps {
         self.dark_until = self.dark_until.max(since + wait.unwrap_or_default());
     }
 
+    /// Whether STATUS reports abnormal lamps, and since when it has been at that level.
     pub fn status(&self) -> (bool, Duration) {
         (self.abnormal, self.status_since)
     }
@@ -137,7 +140,6 @@ impl Lamps {
             self.failures = 0;
         }
         // The edge may have come under lit lamps, and be read only now that they are out.
-
         if abnormal && !backlight.on && view.now <= backlight.off_at {
             self.hold_dark_after(view.now, view);
         }
@@ -153,8 +155,9 @@ impl Lamps {
             .deep
             .zip(longest_spell)
             .map(|(spell, longest)| spell.since + longest.saturating_sub(DEEP_MARGIN));
-        let is_ailing = self.abnormal && lit.on && !self.needs_restrike && alarms.fault().is_none();
-        let restrike_at = (care.status.as_ref().filter(|_| is_ailing))
+        let is_failing =
+            self.abnormal && lit.on && !self.needs_restrike && alarms.fault().is_none();
+        let restrike_at = (care.status.as_ref().filter(|_| is_failing))
             .map(|status| self.status_since.max(lit.on_at) + status.restrike_ms.shortest());
 
         if self.deep_duty().is_some() && lift_at.is_some_and(|at| view.now >= at) {
@@ -173,10 +176,10 @@ impl Lamps {
         if failures >= FAILURES_FOR_A_FAULT {
             let message =
                 format!("the inverter reported abnormal lamps after {failures} strikes in a row");
-            return alarms.raise(FaultKind::LampFailed, message);
+            return alarms.raise(FaultKind::LampFailed, &message);
         }
         self.needs_restrike = true;
-        alarms.warn(Warning::LampRestrike, format!(
+        alarms.warn(Warning::LampRestrike, &format!(
             "the inverter reports abnormal lamps (failure {failures} of {FAILURES_FOR_A_FAULT}); striking again"
         ));
     }

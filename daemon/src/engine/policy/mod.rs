@@ -12,8 +12,8 @@ mod tests;
 mod video;
 mod view;
 
-pub use clock::{ClockTrial, ClockVerdict, Sighted};
-pub use dimming::{Dimming, Overrides};
+pub use clock::{ClockTrial, ClockVerdict, Observation};
+pub use dimming::{Dimming, DutyDemands};
 pub use heat::Heat;
 pub use lamps::Lamps;
 pub use screen::{MasterMove, Screen};

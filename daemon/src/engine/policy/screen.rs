@@ -108,7 +108,8 @@ impl Screen {
         }
     }
 
-    pub fn apply(&mut self, holding: Holding, client: Client, reply: Reply) {
+    /// Keeps a request for the screen until the panel is up.
+    pub fn set_applicant(&mut self, holding: Holding, client: Client, reply: Reply) {
         self.applicant = Some((holding, client, reply));
     }
 

@@ -26,6 +26,7 @@ pub struct Supply {
     came_good_at: Duration,
 }
 
+/// When VCC has finished rising, going by the board file.
 fn risen_at(view: View) -> Duration {
     view.facts.level(Vcc).on_at + view.board.power.rails.vcc_rise
 }
@@ -95,7 +96,7 @@ impl Supply {
         let length_ms = figure(in_milliseconds(view.now - self.low_since.unwrap_or(view.now)));
         let allowed = view.board.panel.sequence.get(Span::VccDip);
         let allowed = allowed.map_or("none".to_owned(), ToString::to_string);
-        alarms.warn(Warning::SupplyDip, format!(
+        alarms.warn(Warning::SupplyDip, &format!(
             "the supply dipped for {length_ms} ms or more, and the panel rides out {allowed}; cycling its power"
         ));
         true

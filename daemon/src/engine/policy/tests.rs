@@ -9,7 +9,8 @@ use paneld_model::{Board, Mode};
 use super::*;
 use crate::engine::alarms::{Alarms, FaultKind};
 use crate::engine::request::{Client, Holding};
-use crate::engine::tests::bench::{board, ms};
+use crate::engine::tests::bench::ms;
+use crate::engine::tests::boards::board;
 use crate::hardware::rate_meter::Measurement;
 
 /// These signals have been on since 1 s.
@@ -71,7 +72,7 @@ fn dimming_puts_the_strike_before_deep_dimming_and_that_before_the_heat() {
     let board = board("lc320wud", &[], &[("backlight", "curve = 'linear'")]);
     let facts = facts(&[Vcc, Video, Pwm, Backlight]);
     let duty = |now_ms, deep_duty, is_too_hot| {
-        let asked = Overrides { brightness: 100, is_too_hot, deep_duty, refresh_hz: 120.0 };
+        let asked = DutyDemands { brightness: 100, is_too_hot, deep_duty, refresh_hz: 120.0 };
         Dimming::default().pending_drive(asked, view(&board, &facts, now_ms)).unwrap().duty.unwrap()
     };
     let duties = [
@@ -112,7 +113,7 @@ fn the_clock_is_illegal_only_where_a_row_is_broken() {
     let believed = Mode { clock_khz: 60_000, htotal: 1000, vtotal: 1000, ..Mode::default() };
     let broken_row = |mode: Mode| (mode.clock_khz > 62_000).then(|| "the clock".to_owned());
     let verdicts = [60.0, 61.0, 63.0].map(|hz| {
-        let seen = Sighted {
+        let seen = Observation {
             measured: Measurement::exact(hz),
             believed,
             is_lit: false,

@@ -103,7 +103,7 @@ impl VideoWatch {
         self.last_probe_at = now;
     }
 
-    /// Gives up on a vblank that is overdue. Returns when it will be.
+    /// Raises a fault if the first vblank is overdue. Returns the time by which it must come.
     pub fn watch(&self, view: View, alarms: &mut Alarms) -> Option<Duration> {
         let by =
             self.confirm_by.filter(|_| view.is_on(Signal::Video) && alarms.fault().is_none())?;
@@ -111,7 +111,7 @@ impl VideoWatch {
             let seconds = CONFIRMATION_LIMIT.as_secs();
             alarms.raise(
                 FaultKind::NoVideo,
-                format!("no vblank came within {seconds} s of the modeset"),
+                &format!("no vblank came within {seconds} s of the modeset"),
             );
         }
         Some(by)

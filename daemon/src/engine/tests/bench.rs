@@ -4,109 +4,24 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use paneld_dbus::{Error, Status, TraceSpan};
-use paneld_model::board::{Keeper, KernelSupply, Mover, SupplyOrder, TreePower};
+use paneld_model::board::{Keeper, Mover};
 use paneld_model::check::{Finding, Rule, Signal, Verdict};
 use paneld_model::limit::in_milliseconds;
-use paneld_model::{Board, Diagnostic, Mode, Panel, Source, Span, catalog};
+use paneld_model::{Board, Mode, Span};
 
+use super::boards::board;
+use super::requests::release;
 use super::world::World;
-use crate::engine::{
-    Answer, Client, Engine, Holding, LesseeRequest, Level, Next, Notice, Past, Request, TraceEntry,
-};
-use crate::hardware::{Devices, simulated};
+use crate::engine::{Answer, Engine, Next, Notice, Past, Request, TraceEntry};
+use crate::hardware::Devices;
 use crate::saved::Saved;
 
-/// Those with lamps, and with no signal of their own.
-pub const PANELS: [&str; 5] =
-    ["claa215fa01", "claa320wa01", "lc320wud", "v236h2-l01", "v320b1-l01"];
-pub const ALL_PANELS: [&str; 8] = [
-    "at070tn92",
-    "claa215fa01",
-    "claa320wa01",
-    "hv150ux2-100",
-    "lc320wud",
-    "n156hge-lg1",
-    "v236h2-l01",
-    "v320b1-l01",
-];
-pub const KERNEL_VCC: (&str, &str) = ("pins", "VCC = { owner = 'kernel' }");
-pub const VCC_ALWAYS_ON: (&str, &str) = ("pins", "VCC = { strapped = 'high' }");
-/// A transmitter's enable line that no span places, and one that must follow the video.
-pub const ENABLE_FIRST: [(&str, &str); 2] =
-    [("pins", "TX_EN = 'TX_EN'"), ("signals.TX_EN", "kind = 'control'")];
-pub const AFTER_VIDEO: (&str, &str) =
-    ("sequence", "span = [{ from = 'VIDEO on', to = 'TX_EN on', ms = { min = 3 } }]");
 const START: Duration = Duration::from_secs(1000);
 
 pub type Answers = async_channel::Receiver<Result<Answer, Error>>;
 
 pub fn ms(count: u64) -> Duration {
     Duration::from_millis(count)
-}
-
-/// The simulated board with more pins, and with `extra` lines for the tables that they name.
-pub fn board(panel: &str, pins: &[&str], extra: &[(&str, &str)]) -> Rc<Board> {
-    board_for(catalog::find(panel).unwrap(), pins, extra).unwrap()
-}
-
-pub fn board_for(
-    panel: Panel,
-    pins: &[&str],
-    extra: &[(&str, &str)],
-) -> Result<Rc<Board>, Diagnostic> {
-    let mut text = simulated::board_text(&panel, pins, false);
-    for (table, lines) in extra {
-        if lines.starts_with("VCC =") {
-            text = text.replace("\"VCC\" = \"VCC\"\n", "");
-        }
-        let header = format!("[{table}]\n");
-        if !text.contains(&header) {
-            text += &header;
-        }
-        text = text.replace(&header, &format!("{header}{lines}\n"));
-    }
-    let board = Board::with_panel(Source::new("test board", text), panel)?;
-    if board.movers.vcc_lead().is_none() {
-        return Ok(Rc::new(board));
-    }
-    // The tree has just the start-up delay that the panel needs.
-    let (mut supply, mut tree) = (KernelSupply::default(), TreePower::default());
-    let to_video = board.panel.graph.windows().iter().filter(|window| {
-        (window.from.signal, window.to.signal, window.to.on) == (Signal::Vcc, Signal::Video, true)
-    });
-    let wait = to_video.map(|window| window.limit.shortest()).max().unwrap_or_default();
-    supply.startup_delay = board.power.rails.vcc_rise + wait;
-    supply.order = SupplyOrder::BeforeLink;
-    tree.supply = Some(supply);
-    board.with_tree_power(Some(&tree)).map(Rc::new)
-}
-
-pub fn brightness(percent: u32) -> Request {
-    Request::Brightness(Level::To(percent), None)
-}
-
-pub fn mode(name: &str) -> Request {
-    Request::Mode(name.to_owned())
-}
-
-pub fn option(name: &str, value: &str) -> Request {
-    Request::Option { name: name.to_owned(), value: value.to_owned() }
-}
-
-pub fn screen(holding: Holding, name: &str) -> Request {
-    Request::Screen(holding, Client { id: name.to_owned(), pid: 7, label: name.to_owned() })
-}
-
-pub fn from_lessee(name: &str, request: LesseeRequest) -> Request {
-    Request::FromLessee { client_id: name.to_owned(), request }
-}
-
-pub fn any_commit() -> LesseeRequest {
-    LesseeRequest::Commit(vec![paneld_dbus::PropertyChange { object: 1, property: 2, value: 3 }])
-}
-
-pub fn release(name: &str) -> Request {
-    Request::ReleaseScreen { client_id: name.to_owned() }
 }
 
 fn broken_span(notice: Notice) -> Option<TraceSpan> {
@@ -124,7 +39,7 @@ pub struct Bench {
     /// Every fault and warning, as `name: message`.
     pub alarms: Vec<String>,
     /// The spans that the daemon itself has reported as broken.
-    pub confessed: Vec<TraceSpan>,
+    pub reported_spans: Vec<TraceSpan>,
     /// Where the answers go, of all who have asked this process.
     asked: Vec<(Request, Answers)>,
     pub release_requests: usize,
@@ -155,8 +70,8 @@ impl Bench {
         let engine =
             Engine::start(board.clone(), saved, Past::Unknown, world.memory_store(), &mut world)
                 .unwrap();
-        let (alarms, confessed, asked, saves) = Default::default();
-        Self { world, engine, board, alarms, confessed, asked, release_requests: 0, saves }
+        let (alarms, reported_spans, asked, saves) = Default::default();
+        Self { world, engine, board, alarms, reported_spans, asked, release_requests: 0, saves }
     }
 
     pub fn now(&self) -> Duration {
@@ -208,7 +123,7 @@ impl Bench {
     fn run_until(&mut self, end: Duration, is_done: impl Fn(&Self) -> bool) {
         let mut steps_without_sleep = 0;
         loop {
-            self.revive();
+            self.restart_if_crashed();
             let next = self.engine.step(&mut self.world);
             if self.world.crashed.get().is_some() {
                 continue;
@@ -230,14 +145,15 @@ impl Bench {
     }
 
     /// As systemd would: the devices stay open, and the memory goes through its JSON.
-    fn revive(&mut self) {
+    fn restart_if_crashed(&mut self) {
         while let Some(gap) = self.world.crashed.take() {
             // The callers lose their connection, and only what is in the memory has been reported.
             self.asked.clear();
             let reported =
                 self.world.memory.borrow().as_ref().map_or(0, |it| it.alarms.missed_windows());
-            self.confessed.extend(self.engine.take_notices().into_iter().filter_map(broken_span));
-            self.confessed.truncate(reported as usize);
+            self.reported_spans
+                .extend(self.engine.take_notices().into_iter().filter_map(broken_span));
+            self.reported_spans.truncate(reported as usize);
             self.world.advance(gap);
             let memory = self.world.memory.borrow().as_ref().map(|memory| memory.to_bytes());
             self.restart(self.board.clone(), memory.map_or(Past::Unknown, Past::Remembered));
@@ -246,12 +162,12 @@ impl Bench {
 
     pub fn crash(&mut self, gap: Duration) {
         self.world.crashed.set(Some(gap));
-        self.revive();
+        self.restart_if_crashed();
     }
 
     /// As on a SIGHUP for a board with the same devices.
     pub fn reload(&mut self, board: Rc<Board>) {
-        let past = Past::Remembered(self.hand_on());
+        let past = Past::Remembered(self.last_memory());
         self.restart(board, past);
     }
 
@@ -261,14 +177,15 @@ impl Bench {
         self.run_until(self.now() + ms(10_000), |bench| bench.engine.has_stopped(bench.now()));
         if self.engine.has_stopped(self.now()) {
             let rest = self.engine.rest();
-            let past = Past::OnOtherDevices { memory: self.hand_on(), rest, is_same_panel: true };
+            let past =
+                Past::OnOtherDevices { memory: self.last_memory(), rest, is_same_panel: true };
             self.restart(self.board.clone(), past);
         } else {
             self.reload(self.board.clone());
         }
     }
 
-    fn hand_on(&mut self) -> Vec<u8> {
+    fn last_memory(&mut self) -> Vec<u8> {
         self.engine.dismiss_callers();
         self.take_notices();
         self.engine.memory().to_bytes()
@@ -290,7 +207,7 @@ impl Bench {
                 }
                 Notice::ReleaseRequested(_) => self.release_requests += 1,
                 Notice::Save { .. } => self.saves.push(self.engine.saved()),
-                other => self.confessed.extend(broken_span(other)),
+                other => self.reported_spans.extend(broken_span(other)),
             }
         }
     }
@@ -397,16 +314,16 @@ impl Bench {
             }
             assert_eq!(finding.verdict, Verdict::AboveMaximum, "at {:?}: {finding}", finding.at);
             assert!(
-                self.has_confessed(finding),
+                self.has_reported(finding),
                 "unreported at {:?}: {finding} in {:?}",
                 finding.at,
-                self.confessed
+                self.reported_spans
             );
         }
     }
 
     /// Whether the daemon has reported this very window, over this very stretch of time.
-    fn has_confessed(&self, missed: &Finding) -> bool {
+    fn has_reported(&self, missed: &Finding) -> bool {
         // These two are one window. They differ in how it ended, which a failed call can hide.
         let window =
             |label: &str| label.replace("video off -> video on, VCC up", "video off -> VCC off");
@@ -414,7 +331,7 @@ impl Bench {
         let (value, limit) = missed.measured.as_ref().unwrap();
         let ran_out_ms =
             in_milliseconds(missed.at) - length_ms(value - limit.highest(), limit.unit);
-        self.confessed.iter().any(|span| {
+        self.reported_spans.iter().any(|span| {
             let end_ms = span.at_us as f64 / 1e3;
             let stretch_ms = end_ms - length_ms(span.value, &span.unit)..=end_ms + 0.001;
             window(&span.label) == window(&missed.label) && stretch_ms.contains(&ran_out_ms)
@@ -430,13 +347,13 @@ impl Bench {
         self.run_for(ms(10_000));
         self.assert_all_answered();
         let holder = self.engine.holder().map(|client| release(&client.id));
-        let calming = [
+        let back_to_normal = [
             Request::Temperature(Ok(20.0)),
             Request::Suspended(false),
             Request::ClearFault,
             Request::Power(true),
         ];
-        for request in holder.into_iter().chain(calming) {
+        for request in holder.into_iter().chain(back_to_normal) {
             self.tell(request);
         }
         self.run_for(ms(10_000));

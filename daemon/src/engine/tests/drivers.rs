@@ -5,6 +5,8 @@ use paneld_model::solver::DriverLimits;
 use paneld_model::{Mode, Rate};
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use super::world::Habits;
 use crate::engine::{Holding, Request};
 use crate::hardware::rate_meter::Measurement;

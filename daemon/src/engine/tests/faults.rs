@@ -1,11 +1,14 @@
 //! A mishap at every single device call, and proof that the judge would notice a wrong schedule.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
 use paneld_model::check::Signal::{Backlight, Vcc};
 use paneld_model::{Board, Panel, Source, Span};
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use super::world::Mishap;
 use crate::engine::{Holding, Request};
 use crate::saved::Saved;
@@ -44,6 +47,14 @@ fn toured(board: &Rc<Board>, mishaps: Vec<(usize, Mishap)>) -> Bench {
 
 #[test]
 fn a_mishap_at_any_single_device_call_breaks_no_order_and_no_minimum() {
+    std::thread::scope(|scope| {
+        for panel in ALL_PANELS {
+            scope.spawn(move || tour_with_each_mishap_at_each_call(panel));
+        }
+    });
+}
+
+fn tour_with_each_mishap_at_each_call(panel: &str) {
     let mishaps = [
         Mishap::Fail,
         Mishap::FailAfterEffect,
@@ -57,17 +68,17 @@ fn a_mishap_at_any_single_device_call_breaks_no_order_and_no_minimum() {
         Mishap::CrashAfterEffect(ms(5)),
         Mishap::CrashAfterEffect(ms(600)),
     ];
-    for (panel, pins) in
-        ALL_PANELS.into_iter().flat_map(|panel| [(panel, &[][..]), (panel, &["VBL", "POWER_GOOD"])])
-    {
+    for pins in [&[][..], &["VBL", "POWER_GOOD"]] {
         let board = board(panel, pins, &[]);
         let calls = toured(&board, Vec::new()).world.calls;
         assert!(calls > 40);
         for (call, mishap) in (0..calls).flat_map(|call| mishaps.map(|mishap| (call, mishap))) {
-            println!("{panel} {pins:?}: {mishap:?} at call {call}");
-            let mut bench = toured(&board, vec![(call, mishap)]);
-            bench.assert_recovers();
-            bench.assert_safe_and_honest();
+            let outcome = catch_unwind(AssertUnwindSafe(|| {
+                let mut bench = toured(&board, vec![(call, mishap)]);
+                bench.assert_recovers();
+                bench.assert_safe_and_honest();
+            }));
+            assert!(outcome.is_ok(), "{panel} {pins:?}: {mishap:?} at call {call}");
         }
     }
 }
@@ -107,7 +118,7 @@ fn video_that_will_not_stop_keeps_its_vcc_and_the_caller_hears_why() {
 #[test]
 fn no_vblank_means_no_backlight() {
     let mut bench = Bench::start(board("claa215fa01", &[], &[]));
-    bench.world.is_dead_inside = true;
+    bench.world.counts_no_vblanks = true;
     assert!(bench.refusal(Request::Power(true)).contains("no-video"));
     bench.run_for(ms(10_000));
     assert_eq!(bench.take_edges(), "VCC+ VIDEO+ VIDEO- VCC-");

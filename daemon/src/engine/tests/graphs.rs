@@ -6,7 +6,9 @@ use paneld_model::Board;
 use paneld_model::sequence::Signal::{Backlight, Pwm, Vbl, Vcc, Video};
 
 use super::bench::*;
+use super::boards::*;
 use super::made_up::{USUAL_ROWS, panel_with};
+use super::requests::*;
 use crate::engine::{Holding, Request};
 use crate::saved::Saved;
 

@@ -6,6 +6,8 @@ use paneld_model::check::Signal::{Backlight, Status};
 use paneld_model::dimming::lightness;
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use super::world::Mishap;
 use crate::engine::{Level, Request};
 use crate::saved::{Saved, Wear};

@@ -4,6 +4,7 @@ use paneld_model::Mode;
 use paneld_model::check::Signal::Video;
 
 use super::bench::*;
+use super::requests::*;
 use super::world::Habits;
 use crate::engine::{Answer, Holding, LesseeRequest, ModeQuery, Request};
 

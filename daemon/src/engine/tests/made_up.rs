@@ -69,12 +69,13 @@ pub fn panel(runner: &mut TestRunner) -> Panel {
     let rows = USUAL_ROWS
         .replacen("min = 0", &up, 1)
         .replace("vcc_off_ms = { min = 0", &format!("vcc_off_ms = {{ {down}"));
-    let mut spans: Vec<&str> = Vec::new();
+    let (mut spans, mut last_accepted) = (Vec::new(), None);
     for candidate in &candidates {
-        spans.push(candidate);
-        if panel_with(&rows, &spans).is_err() {
-            spans.pop();
+        spans.push(candidate.as_str());
+        match panel_with(&rows, &spans) {
+            Ok(panel) => last_accepted = Some(panel),
+            Err(_) => drop(spans.pop()),
         }
     }
-    panel_with(&rows, &spans).unwrap()
+    last_accepted.unwrap_or_else(|| panel_with(&rows, &[]).unwrap())
 }

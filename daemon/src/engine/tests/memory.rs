@@ -5,6 +5,7 @@ use paneld_model::sequence::Signal::{Backlight, Pwm, Vbl, Vcc};
 use serde_json::Value;
 
 use super::bench::*;
+use super::boards::*;
 use crate::engine::{Past, Request};
 use crate::saved::Saved;
 

@@ -1,6 +1,7 @@
 //! The engine on a virtual clock. A checker outside it judges what reaches the simulated panel.
 
 pub mod bench;
+pub mod boards;
 mod drivers;
 mod faults;
 mod graphs;
@@ -9,6 +10,7 @@ mod lessee;
 mod made_up;
 mod memory;
 mod random;
+mod requests;
 mod sequences;
 mod sharing;
 mod shipped;

@@ -12,7 +12,9 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use super::bench::*;
+use super::boards::*;
 use super::made_up;
+use super::requests::*;
 use super::world::{Habits, Mishap};
 use crate::engine::{Holding, LesseeRequest, Level, ModeQuery, Request};
 use crate::hardware::simulated::Master;

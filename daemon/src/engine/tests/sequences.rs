@@ -4,6 +4,8 @@ use paneld_model::check::Signal::{Backlight, Vbl, Vcc, Video};
 use paneld_model::{Mode, Rate};
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use crate::engine::{Level, Request};
 use crate::saved::Saved;
 

@@ -4,6 +4,8 @@ use paneld_model::Mode;
 use paneld_model::check::Signal::{Backlight, Vcc, Video};
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use crate::engine::Holding::{HandOver, Lease};
 use crate::engine::{Holding, Request};
 use crate::hardware::Event;

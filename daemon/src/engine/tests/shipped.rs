@@ -5,6 +5,8 @@ use std::time::Duration;
 use paneld_model::check::Signal::{Backlight, Pwm, Vcc, Video};
 
 use super::bench::*;
+use super::boards::*;
+use super::requests::*;
 use super::world::World;
 use crate::engine::{Holding, Past, Request};
 
@@ -59,7 +61,7 @@ fn a_uis_own_modeset_cuts_the_kernels_off_time_short_and_that_is_reported() {
     bench.order(screen(Holding::HandOver, "ui"));
     assert!(bench.world.ui_opens_card() && bench.world.ui_sets(Some(bench.solve("pal"))));
     bench.run_for(ms(2000));
-    assert!(bench.confessed.iter().any(|span| span.label == "VCC down -> VCC on"));
+    assert!(bench.reported_spans.iter().any(|span| span.label == "VCC down -> VCC on"));
     assert!(bench.is_lit() && bench.between_ms((Video, true), (Backlight, true)) >= 500);
 }
 

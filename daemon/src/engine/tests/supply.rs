@@ -3,6 +3,7 @@
 use paneld_model::check::Signal::{PowerGood, Vcc, Video};
 
 use super::bench::*;
+use super::boards::*;
 use crate::engine::Request;
 
 const POWER_CYCLE: &str = "BLON- VIDEO- VCC- VCC+ VIDEO+ BLON+";

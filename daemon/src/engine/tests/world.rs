@@ -83,7 +83,7 @@ pub struct World {
     /// The lines whose readings cannot be trusted until they have been driven.
     pub unreadable: Vec<Signal>,
     /// The driver takes commits but never counts a vblank.
-    pub is_dead_inside: bool,
+    pub counts_no_vblanks: bool,
     judge: Checker,
     /// Findings on what the daemon did; those on what a UI did are the UI's.
     pub findings: Vec<Finding>,
@@ -114,7 +114,7 @@ impl World {
             modes_tried: 0,
             measurements: Vec::new(),
             unreadable: Vec::new(),
-            is_dead_inside: false,
+            counts_no_vblanks: false,
             findings: Vec::new(),
             edges: Vec::new(),
             drives: Vec::new(),
@@ -392,7 +392,7 @@ impl Devices for World {
                     *measured = Measurement { hz: given.hz * sent_hz, ..given };
                 }
             }
-            if world.is_dead_inside {
+            if world.counts_no_vblanks {
                 world.sim.forget_video_events();
             }
             video

@@ -1,14 +1,14 @@
 //! A kernel backlight device in place of a raw PWM. The kernel then owns the frequency.
 //!
-//! Dark is `bl_power` off. But the kernel sets that in every modeset of a panel that names the
-//! backlight, so there dark is brightness 0 as well.
-
-use std::fs;
+//! The light is put out by switching `bl_power` off. But if the panel's node names this backlight,
+//! the kernel switches `bl_power` on in every modeset. Then the brightness is set to 0 as well.
 
 use anyhow::{Context, Result, ensure};
 use paneld_devices::dimmer::Dimmer;
 use paneld_devices::levels::{Levels, Step};
 use paneld_model::Board;
+
+use super::sysfs;
 
 const POWER_ON: &str = "0";
 const POWER_OFF: &str = "4";
@@ -24,11 +24,7 @@ impl Backlight {
     pub fn open(device: Dimmer, levels: Levels, is_linked: bool) -> Result<Self> {
         ensure!(device.size > 0, "{} has no levels", device.path.display());
         for name in ["brightness", "bl_power"] {
-            let path = device.path.join(name);
-            fs::File::options()
-                .write(true)
-                .open(&path)
-                .with_context(|| format!("cannot open {}", path.display()))?;
+            sysfs::check_writable(&device.path.join(name))?;
         }
         Ok(Self { device, levels, is_linked })
     }
@@ -70,15 +66,10 @@ impl Backlight {
     }
 
     fn read(&self, name: &str) -> Result<String> {
-        let path = self.device.path.join(name);
-        Ok(fs::read_to_string(&path)
-            .with_context(|| format!("cannot read {}", path.display()))?
-            .trim()
-            .to_owned())
+        sysfs::read(&self.device.path.join(name))
     }
 
     fn write(&self, name: &str, value: &str) -> Result<()> {
-        let path = self.device.path.join(name);
-        fs::write(&path, value).with_context(|| format!("{} refuses {value}", path.display()))
+        sysfs::write(&self.device.path.join(name), value)
     }
 }

@@ -52,8 +52,9 @@ pub struct Card {
     is_leased: bool,
     /// What the lessee wants changed by the next modeset.
     staged: Vec<PropertyChange>,
-    /// Master in `node`'s place while the video must stay off. A lease is good only while its
-    /// lessor is master, so the lessee is locked out, and so is everyone else.
+    /// A second descriptor, which is master in `node`'s place while the video must stay off.
+    /// A lease works only while the descriptor that granted it is master. So this locks the lessee
+    /// out, and no other program can become master either.
     stand_in: Option<Node>,
 }
 
@@ -162,13 +163,13 @@ impl Card {
         Ok((framebuffer, self.painter.size()))
     }
 
-    /// Those of earlier processes too, which live on in the stored fd.
+    /// It also removes those of earlier processes, which live on in the stored fd.
     fn remove_unused_framebuffers(&self) -> Result<()> {
         let in_use = [
             self.prepared.map(|(framebuffer, ..)| framebuffer),
             self.pipe.shown_framebuffer(&self.node)?,
         ];
-        // While another is master it may put back what it found, and must find it still there.
+        // Another master may restore the framebuffer that it found, so that must still exist.
         let may_remove = self.is_master();
         for framebuffer in self.node.resource_handles()?.fbs {
             if may_remove && !in_use.contains(&Some(framebuffer)) {
@@ -190,11 +191,12 @@ impl Card {
         }
         let own = Commit::of_picture(Some((mode, bits_per_colour)), self.picture()?);
         let staged = std::mem::take(&mut self.staged);
-        let lessees = Commit { picture: None, ..own };
+        let with_lessees_planes = Commit { picture: None, ..own };
         // A picture that the driver no longer takes must not cost the panel its video.
         let choices = [
-            (!staged.is_empty()).then_some(Commit { lessees_changes: &staged, ..lessees }),
-            self.shows_lessees_picture()?.then_some(lessees),
+            (!staged.is_empty())
+                .then_some(Commit { lessees_changes: &staged, ..with_lessees_planes }),
+            self.shows_lessees_picture()?.then_some(with_lessees_planes),
         ];
         let began = monotonic_now();
         let kept = choices.into_iter().flatten().find_map(|it| self.start_signal(it).ok());
@@ -339,7 +341,7 @@ impl Card {
     }
 }
 
-/// The thread's copy of the fd would keep us DRM master after the card is closed.
+/// Waits for the thread that paints the first picture, whose copy of the fd would keep us DRM master.
 impl Drop for Card {
     fn drop(&mut self) {
         drop(self.first_picture.take().map(JoinHandle::join));

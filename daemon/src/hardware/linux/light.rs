@@ -1,6 +1,7 @@
 //! The dimming signal, and the light itself on a board that has no BLON line.
 //!
-//! There, any duty lights the lamps. So a duty is only held until the sequencer switches the light on.
+//! On such a board any duty lights the lamps. So a duty is kept back until the sequencer switches
+//! the light on.
 
 use anyhow::{Context, Result, anyhow};
 use paneld_devices::levels::Levels;
@@ -24,6 +25,7 @@ enum Device {
 
 pub struct Light {
     device: Device,
+    /// The board has no BLON line, so this device switches the light.
     is_the_switch: bool,
     /// The last drive that was asked for.
     held: Option<Drive>,
@@ -47,14 +49,14 @@ impl Light {
                 (&name.span, Backlight::open(device, levels, is_linked).map(Device::Class))
             }
         };
-        Ok(Self::on(board, opened.map_err(|error| trouble(board, span.clone(), &error))?))
+        Ok(Self::with_device(board, opened.map_err(|error| trouble(board, span.clone(), &error))?))
     }
 
     pub fn lost(board: &Board, reason: String) -> Self {
-        Self::on(board, Device::Lost(reason))
+        Self::with_device(board, Device::Lost(reason))
     }
 
-    fn on(board: &Board, device: Device) -> Self {
+    fn with_device(board: &Board, device: Device) -> Self {
         Self {
             device,
             is_the_switch: board.wiring.backlight.is_none(),

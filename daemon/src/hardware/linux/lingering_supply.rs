@@ -10,11 +10,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use super::sysfs;
 use crate::hardware::monotonic_now;
 
 const LOOK_INTERVAL: Duration = Duration::from_micros(500);
 /// Longer than the driver's own delay, in case that has been put back.
-const PATIENCE: Duration = Duration::from_secs(2);
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 /// The panel device's `power` folder in sysfs.
 pub struct LingeringSupply(PathBuf);
@@ -24,11 +25,11 @@ impl LingeringSupply {
         Self(folder)
     }
 
-    /// The udev rules do this too, for a paneld that may not.
+    /// The udev rules do this too, since the service's user may not write these files.
     pub fn end_lingering(&self) -> Result<()> {
         for (name, wanted) in [("autosuspend_delay_ms", "0"), ("control", "auto")] {
             let path = self.0.join(name);
-            if self.read(name)? != wanted {
+            if sysfs::read(&path)? != wanted {
                 fs::write(&path, wanted).with_context(|| {
                     format!("the panel's driver keeps VCC on after the video unless {} is {wanted}; install the udev rules", path.display())
                 })?;
@@ -38,8 +39,8 @@ impl LingeringSupply {
     }
 
     pub fn wait_until_off(&self) -> Result<()> {
-        let give_up_at = monotonic_now() + PATIENCE;
-        while self.read("runtime_status")? != "suspended" {
+        let give_up_at = monotonic_now() + LONGEST_WAIT;
+        while sysfs::read(&self.0.join("runtime_status"))? != "suspended" {
             ensure!(
                 monotonic_now() < give_up_at,
                 "the panel's driver keeps VCC on; see {}",
@@ -48,12 +49,5 @@ impl LingeringSupply {
             std::thread::sleep(LOOK_INTERVAL);
         }
         Ok(())
-    }
-
-    fn read(&self, name: &str) -> Result<String> {
-        let path = self.0.join(name);
-        let text =
-            fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()));
-        Ok(text?.trim().to_owned())
     }
 }

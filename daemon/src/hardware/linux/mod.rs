@@ -13,6 +13,7 @@ mod node;
 mod pipe;
 mod pwm;
 mod sleep_watch;
+mod sysfs;
 mod trouble;
 mod vblank;
 

@@ -179,8 +179,8 @@ impl Pipe {
         [self.connector.handle.into(), self.crtc.handle.into()].into_iter().chain(planes).collect()
     }
 
-    /// A lessee may change the picture, but not the signal. A fence would be an fd or an address of
-    /// this process.
+    /// A lessee may change the picture, but not the signal. It may set no fence either, since
+    /// the kernel would take the value for an fd or an address of this process.
     pub fn check_lessees_changes(&self, changes: &[PropertyChange]) -> Result<()> {
         for change in changes {
             let mut planes = self.others.iter().chain([&self.primary]);
@@ -203,8 +203,8 @@ impl Pipe {
         Ok(())
     }
 
-    /// The connector's first mode. Until a master has had it `probe` its panel, it has no modes and
-    /// no bus format, and a driver refuses every commit or guesses the mapping.
+    /// The connector's first mode. A connector has no modes and no bus format until a master has
+    /// asked it to `probe` its panel. Until then a driver refuses every commit, or guesses the mapping.
     pub fn listed_mode(&self, node: &Node, probe: bool) -> io::Result<Option<Mode>> {
         Ok(node.get_connector(self.connector.handle, probe)?.modes().first().copied().map(from_drm))
     }

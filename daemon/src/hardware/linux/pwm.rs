@@ -3,12 +3,13 @@
 //! The channel is never disabled, because a disabled PWM's level is undefined and often means
 //! full brightness. Polarity is left as the driver has it, and the duty inverted where needed.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
+use super::sysfs;
 use crate::hardware::Drive;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,10 +51,7 @@ impl Files {
         }
         // Polarity is rarely needed, and some drivers lack it.
         for path in NAMES[..3].iter().map(|name| folder.join(name)) {
-            File::options()
-                .write(true)
-                .open(&path)
-                .with_context(|| format!("cannot open {}", path.display()))?;
+            sysfs::check_writable(&path)?;
         }
         Ok(Self { folder })
     }
@@ -65,16 +63,11 @@ impl Files {
 
 impl Channel for Files {
     fn read(&self, attribute: Attribute) -> Result<String> {
-        let path = self.path(attribute);
-        Ok(fs::read_to_string(&path)
-            .with_context(|| format!("cannot read {}", path.display()))?
-            .trim()
-            .to_owned())
+        sysfs::read(&self.path(attribute))
     }
 
     fn write(&mut self, attribute: Attribute, value: &str) -> Result<()> {
-        let path = self.path(attribute);
-        fs::write(&path, value).with_context(|| format!("{} refuses {value}", path.display()))
+        sysfs::write(&self.path(attribute), value)
     }
 }
 

@@ -3,7 +3,7 @@
 use paneld_devices::Trouble;
 use paneld_model::Board;
 
-/// Permission may come yet: udev mends it only after a device has appeared.
+/// A missing permission may pass, since udev grants it only after the device has appeared.
 pub fn trouble(board: &Board, span: std::ops::Range<usize>, error: &anyhow::Error) -> Trouble {
     use std::io::ErrorKind::{NotFound, PermissionDenied};
     let kind = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);

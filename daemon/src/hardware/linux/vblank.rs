@@ -23,8 +23,10 @@ const FAR_FRAMES: u32 = 1 << 30;
 
 #[derive(Clone, Copy)]
 enum Purpose {
+    /// The first vblank shows that the video runs.
     Confirm,
     Measure,
+    /// It is queued far ahead, and so comes only if the video stops.
     Guard,
 }
 
@@ -39,7 +41,7 @@ pub struct Vblanks {
     meter: Option<RateMeter>,
     /// For a few frames after our own modeset: the number of its first frame, and its rate.
     first_frame: Option<(u32, f64)>,
-    /// For a driver without vblanks, whose word that the commit succeeded must do.
+    /// The driver has no vblanks, so its successful commit must stand for the first one.
     made_up_confirmation: bool,
     is_broken: bool,
 }
