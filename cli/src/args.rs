@@ -21,7 +21,9 @@ pub struct Cli {
     pub command: Command,
 }
 
+// Only the chosen command's arguments are built, which shortens every start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     #[command(flatten)]
     Daemon(crate::client::Request),

@@ -1,5 +1,6 @@
 //! `check`: reads a panel or board file as the daemon would, and says what it found.
 
+use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -47,8 +48,8 @@ pub fn run(path: &Path, output: Output) -> anyhow::Result<ExitCode> {
     }
 }
 
-/// For the other commands that work from a panel's timing.
-pub fn warn_of_slips(panel: &Panel) {
+/// Prints the panel file's warnings, for the other commands that work from its timing.
+pub fn print_warnings(panel: &Panel) {
     for warning in &panel.warnings {
         eprintln!("warning: {warning}");
     }
@@ -56,30 +57,45 @@ pub fn warn_of_slips(panel: &Panel) {
 
 fn check(path: &Path) -> Result<Checked, Diagnostic> {
     let source = Source::read(path)?;
-    let mut warnings = Vec::from_iter(source.encoding_doubt());
-    let unsolvable = |reason| Diagnostic::plain(format!("{}: {reason}", path.display()));
-    if !Board::is_board_file(&source)? {
-        let panel = Panel::parse(source)?;
-        warnings.extend(panel.warnings.iter().cloned());
-        let mut solver = Solver::with_open_pins(&panel, &DriverLimits::default());
-        // A board may tie the pins the other way, so this does not make the file wrong.
-        if let Err(reason) = solver.solve(RateRequest::Typical) {
-            warnings.push(Diagnostic::plain(format!("with its pins left open, {reason}")));
-            solver = Solver::new(&panel);
-        }
-        let mode = solver.solve(RateRequest::Typical).map_err(unsolvable)?.mode;
-        let summary = format!(
-            "ok: panel {}, typically {mode}; runs at {}",
-            panel.id,
-            solver.describe_ranges()
-        );
-        let report = json!({ "ok": true, "kind": "panel", "panel": panel.id, "mode": mode.name() });
-        return Ok(Checked { report, summary, warnings, notes: Vec::new(), refusal: None });
+    let warnings = Vec::from_iter(source.encoding_doubt());
+    if Board::is_board_file(&source)? {
+        check_board(Board::parse(source)?, path, warnings)
+    } else {
+        check_panel(&Panel::parse(source)?, path, warnings)
     }
+}
 
-    let board = with_this_machines_tree(Board::parse(source)?, &mut warnings)?;
-    let mode =
-        board.solver(&Options::default()).solve(board.display.mode).map_err(unsolvable)?.mode;
+fn unsolvable(path: &Path, reason: impl Display) -> Diagnostic {
+    Diagnostic::plain(format!("{}: {reason}", path.display()))
+}
+
+fn check_panel(
+    panel: &Panel,
+    path: &Path,
+    mut warnings: Vec<Diagnostic>,
+) -> Result<Checked, Diagnostic> {
+    warnings.extend(panel.warnings.iter().cloned());
+    let mut solver = Solver::with_open_pins(panel, &DriverLimits::default());
+    // A board may tie the pins the other way, so this does not make the file wrong.
+    if let Err(reason) = solver.solve(RateRequest::Typical) {
+        warnings.push(Diagnostic::plain(format!("with its pins left open, {reason}")));
+        solver = Solver::new(panel);
+    }
+    let mode = solver.solve(RateRequest::Typical).map_err(|reason| unsolvable(path, reason))?.mode;
+    let summary =
+        format!("ok: panel {}, typically {mode}; runs at {}", panel.id, solver.describe_ranges());
+    let report = json!({ "ok": true, "kind": "panel", "panel": panel.id, "mode": mode.name() });
+    Ok(Checked { report, summary, warnings, notes: Vec::new(), refusal: None })
+}
+
+fn check_board(
+    board: Board,
+    path: &Path,
+    mut warnings: Vec<Diagnostic>,
+) -> Result<Checked, Diagnostic> {
+    let board = with_this_machines_tree(board, &mut warnings)?;
+    let solved = board.solver(&Options::default()).solve(board.display.mode);
+    let mode = solved.map_err(|reason| unsolvable(path, reason))?.mode;
     let pins: Vec<&str> = board.wiring.lines().map(|line| line.pin.as_str()).collect();
     let (id, mapping) = (&board.panel.id, board.lvds_mapping());
     let interface = board.panel.screen.interface;
@@ -103,7 +119,7 @@ fn check(path: &Path) -> Result<Checked, Diagnostic> {
     Ok(Checked { report, summary, warnings, notes, refusal })
 }
 
-/// Where the board's connector is on this machine, its tree says what the kernel keeps.
+/// If this machine has the board's connector, its device tree says which windows the kernel keeps.
 fn with_this_machines_tree(
     board: Board,
     warnings: &mut Vec<Diagnostic>,
@@ -111,7 +127,8 @@ fn with_this_machines_tree(
     let Ok((card, connector)) = card::locate(&board) else { return Ok(board) };
     let Some(power) = Soc::behind(&board, &card, &connector).power else { return Ok(board) };
     match board.with_tree_power(Some(&power)) {
-        // Such a file leaves no window to the tree, and may be meant for another machine.
+        // A file that switches VCC itself needs nothing of the tree, and may be meant for another
+        // machine.
         Err(error) if board.wiring.vcc_switch.value == VccSwitch::Line => {
             warnings.push(error);
             Ok(board)

@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use paneld_panels::diagram::{Cycle, Row};
 use paneld_panels::sequence::Edge;
 use paneld_panels::text::printable;
 use paneld_panels::{Panel, catalog};
 use serde_json::{Value, json};
 
-use crate::output::{Output, columns, row};
+use crate::output::{Output, columns, row, write_file};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,16 +31,19 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
             output.print(&report, || cycle.svg())
         }
         Some(path) => {
-            let name = printable(&path.display().to_string());
-            std::fs::write(path, cycle.svg()).with_context(|| format!("cannot write {name}"))?;
+            write_file(path, cycle.svg())?;
             output.print(&report, String::new)
         }
     }
 }
 
+/// Such as `VCC on`.
+pub fn edge_name(panel: &Panel, edge: Edge) -> String {
+    format!("{} {}", edge.signal.name(panel), if edge.on { "on" } else { "off" })
+}
+
 fn as_json(panel: &Panel, cycle: &Cycle) -> Value {
-    let words =
-        |edge: Edge| format!("{} {}", edge.signal.name(panel), if edge.on { "on" } else { "off" });
+    let words = |edge| edge_name(panel, edge);
     let object = |row: &Row| {
         let mut object = json!(row.limit);
         (object["key"], object["label"]) = (json!(row.key), json!(row.label));
@@ -50,7 +52,7 @@ fn as_json(panel: &Panel, cycle: &Cycle) -> Value {
         }
         object
     };
-    // The rows with a short key keep their fixed order, whatever that of the picture.
+    // In JSON the rows with a short key come first and in a fixed order, however they are drawn.
     let mut rows = cycle.rows().to_vec();
     rows.sort_by_key(|row| (row.span.is_none(), row.span));
     json!({

@@ -10,8 +10,8 @@ use paneld_panels::export::{self, Format};
 use paneld_panels::solver::{DriverLimits, Solver};
 use serde_json::json;
 
-use crate::check::warn_of_slips;
-use crate::import::Destination;
+use crate::check::print_warnings;
+use crate::destination::Destination;
 use crate::mode_argument::ModeArgument;
 use crate::output::Output;
 use crate::panel_argument::panel_and_board;
@@ -49,7 +49,7 @@ enum FormatName {
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
-    warn_of_slips(&panel);
+    print_warnings(&panel);
     let format = match args.format {
         FormatName::Dts => Format::Dts,
         FormatName::Edid => Format::Edid,

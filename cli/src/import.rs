@@ -11,8 +11,9 @@ use paneld_panels::text::{read_bytes, same_name, suggest};
 use paneld_panels::{Mode, Rate};
 use serde::Serialize;
 
+use crate::destination::Destination;
 use crate::import_machine;
-use crate::output::{Output, write_new};
+use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -47,17 +48,6 @@ pub struct Args {
     /// Read an EDID even though its checksum is wrong
     #[arg(long)]
     ignore_checksum: bool,
-}
-
-/// Where `import` and `export` write.
-#[derive(clap::Args)]
-pub struct Destination {
-    /// Write this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Replace the file if it exists
-    #[arg(long, requires = "output")]
-    force: bool,
 }
 
 #[derive(Serialize)]
@@ -123,16 +113,4 @@ fn data_mapping(word: &str) -> Result<DataMapping, String> {
     let known = DataMapping::NAMES.into_iter().find(|(name, _)| same_name(name, word));
     let advice = || suggest(word, DataMapping::NAMES.map(|(name, _)| name));
     known.map(|(_, mapping)| mapping).ok_or_else(advice)
-}
-
-impl Destination {
-    /// `None` means standard output.
-    pub fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
-    }
-
-    /// Writes the file, if one is named.
-    pub fn save(&self, bytes: &[u8]) -> anyhow::Result<()> {
-        self.file().map_or(Ok(()), |path| write_new(path, bytes, self.force))
-    }
 }

@@ -29,10 +29,9 @@ pub fn import_folder(folder: &Path, mut options: Options) -> Result<Imported> {
         }
         None => Shipped::in_folder(folder)?.panels(),
     };
+    let may_lead_to_panel = named.is_none_or(|(_, connector)| connector.is_for_a_panel());
+    let only_panel = panels.first().filter(|_| panels.len() == 1 && may_lead_to_panel);
     // The encoder knows the links and the mapping that really reach the panel.
-    let only_panel = panels.first().filter(|_| panels.len() == 1);
-    let is_behind_it = named.is_none_or(|(_, connector)| connector.is_for_a_panel());
-    let only_panel = only_panel.filter(|_| is_behind_it);
     if let Some(link) = only_panel.and_then(ShippedPanel::link) {
         options.ports = options.ports.or(Some(link.links));
         options.data_mapping = options.data_mapping.or(link.data_mapping);
@@ -44,14 +43,14 @@ pub fn import_folder(folder: &Path, mut options: Options) -> Result<Imported> {
     let Some((card, connector)) = output else {
         return Ok(import::import_tree_folder(folder, &options)?);
     };
-    let mut listed = ask(card, connector)?;
+    let mut listed = probe_modes(card, connector)?;
     listed.compatible = only_panel.and_then(|panel| panel.compatible().into_iter().next());
     Ok(import::import_connector(&connector.name, &listed, &options)?)
 }
 
-/// sysfs gives only the modes' sizes. Opening a card with no master makes us that for a moment,
-/// which lets the connector be probed. Nothing is set.
-fn ask(card: &Card, connector: &Connector) -> Result<ConnectorModes> {
+/// Asks the card, since sysfs gives only the modes' sizes. If the card has no master, opening it
+/// makes us master for a moment, which lets the connector be probed. Nothing is set.
+fn probe_modes(card: &Card, connector: &Connector) -> Result<ConnectorModes> {
     let (path, name) = (card.path.display(), &connector.name);
     let card = Node::open(&card.path)
         .with_context(|| format!("cannot open {path} for the modes of {name}"))?;

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod client;
+mod destination;
 mod diagram;
 mod doctor;
 mod export;
@@ -15,6 +16,7 @@ mod numbered_devices;
 mod output;
 mod panel_argument;
 mod picture;
+mod progress;
 mod show;
 mod verify;
 

@@ -10,7 +10,7 @@ use paneld_panels::text::{figure, printable};
 use paneld_panels::{Panel, Rate, RateRequest, content};
 use serde_json::{Value, json};
 
-use crate::check::warn_of_slips;
+use crate::check::print_warnings;
 use crate::mode_argument::ModeArgument;
 use crate::output::{Output, columns, row};
 use crate::panel_argument::panel_and_board;
@@ -32,7 +32,7 @@ pub struct Args {
 
 pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
     let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
-    warn_of_slips(&panel);
+    print_warnings(&panel);
     let solver = board.as_ref().map_or_else(
         || Solver::with_open_pins(&panel, &DriverLimits::default()),
         |board| board.solver(&Options::default()),
@@ -65,8 +65,7 @@ fn named(solutions: &[Solution]) -> impl Iterator<Item = (String, &Solution)> {
     distinct_names(solutions.iter().map(|solution| &solution.mode)).into_iter().zip(solutions)
 }
 
-/// One object for each mode, as `modes --json` and `import --json` print them.
-pub fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
+fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
     let ports = panel.screen.ports;
     let object = |(name, solution): (String, &Solution)| {
         let mode = &solution.mode;
@@ -88,7 +87,7 @@ pub fn as_json(panel: &Panel, solutions: &[Solution]) -> Vec<Value> {
 }
 
 /// The modes as a table, with their remarks below it.
-pub fn as_table(panel: &Panel, solutions: &[Solution]) -> String {
+fn as_table(panel: &Panel, solutions: &[Solution]) -> String {
     let ports = panel.screen.ports;
     let mut rows =
         vec![row!["mode", "Hz", "error", "clock kHz", "horizontal", "vertical", "per port"]];

@@ -13,7 +13,7 @@ const NUMBERED: [(&str, &str); 5] = [
     ("thermal_zone", "`thermal_zone` with the zone's type"),
 ];
 
-/// One note for each such device. They are no warnings, since the file works as it is.
+/// One note for each such device. They are not warnings, since the file works as it is.
 pub fn notes(board: &Board) -> Vec<Diagnostic> {
     let chips = board.wiring.lines().filter_map(|line| match &line.address.value {
         LineAddress::Name { chip: None, .. } => None,

@@ -29,6 +29,11 @@ impl Output {
     }
 }
 
+/// Writes a file, or replaces it.
+pub fn write_file(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    write_new(path, content.as_ref(), true)
+}
+
 /// Writes a file that must not exist yet, unless `may_replace`.
 pub fn write_new(path: &Path, bytes: &[u8], may_replace: bool) -> anyhow::Result<()> {
     let mut how = OpenOptions::new();

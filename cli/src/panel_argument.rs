@@ -4,7 +4,7 @@ use std::path::Path;
 
 use paneld_panels::{Board, Panel, Source, catalog};
 
-/// Reads PANEL and `--board`. PANEL counts, whichever panel the board file names.
+/// Reads PANEL and `--board`. PANEL replaces the panel that the board file names.
 pub fn panel_and_board(
     panel: &str,
     board: Option<&Path>,

@@ -10,7 +10,7 @@ use paneld_panels::text::{printable, quoted};
 use paneld_panels::{Panel, catalog};
 use serde_json::json;
 
-use crate::output::{Output, columns, row};
+use crate::output::{Output, columns, row, write_file};
 
 const DEFAULT_SIZE: [u32; 2] = [1920, 1080];
 const DEFAULT_BITS: u8 = 8;
@@ -72,14 +72,18 @@ pub fn draw(pattern: Pattern, args: &Args, output: Output) -> anyhow::Result<Exi
         size: size.unwrap_or(DEFAULT_SIZE),
         bits: mapping.map_or(DEFAULT_BITS, |mapping| mapping.bits_per_colour),
         zoom: args.zoom.unwrap_or(1),
-        faults: args.fault.iter().map(|name| name.on(panel.as_ref())).collect::<Result<_, _>>()?,
+        faults: args
+            .fault
+            .iter()
+            .map(|name| name.for_panel(panel.as_ref()))
+            .collect::<Result<_, _>>()?,
     };
     let [width, height] = picture.zoomed_size();
     if width.max(height) > MAX_SIDE_PIXELS {
         bail!("{width}x{height} is over {MAX_SIDE_PIXELS} pixels a side; lower --zoom or --size");
     }
     let name = printable(&path.display().to_string());
-    std::fs::write(path, picture.png()?).with_context(|| format!("cannot write {name}"))?;
+    write_file(path, picture.png()?)?;
     let report = json!({
         "pattern": pattern, "file": name, "width": width, "height": height,
         "bits_per_colour": picture.bits,
@@ -89,7 +93,7 @@ pub fn draw(pattern: Pattern, args: &Args, output: Output) -> anyhow::Result<Exi
 
 impl FaultName {
     /// The fault, if this panel can have it.
-    fn on(self, panel: Option<&Panel>) -> anyhow::Result<Fault> {
+    fn for_panel(self, panel: Option<&Panel>) -> anyhow::Result<Fault> {
         if let Some(Panel { id, screen, .. }) = panel {
             let is_six_bit = screen.data_mappings.first().is_some_and(|m| m.bits_per_colour == 6);
             if self == Self::SwappedPorts && screen.ports == 1 {

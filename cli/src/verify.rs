@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressStyle};
 use paneld_panels::Diagnostic;
 use paneld_panels::capture::{
     Entry, Level, Levels, Mapping, Pass, Progress, Report, SampleRate, Threshold, Verifier, Video,
@@ -14,8 +13,9 @@ use paneld_panels::capture::{
 use paneld_panels::text::{figure, printable};
 use serde_json::json;
 
-use crate::output::{Output, columns, row};
+use crate::output::{Output, columns, row, write_file};
 use crate::panel_argument::panel_and_board;
+use crate::progress::ProgressLine;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -71,9 +71,7 @@ fn picture_path(text: &str) -> Result<PathBuf, &'static str> {
     }
 }
 
-pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
-    let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
-    let mut verifier = board.as_ref().map_or_else(|| Verifier::new(&panel), Verifier::for_board);
+fn apply_flags(args: &Args, verifier: &mut Verifier) {
     verifier.map.clone_from(&args.map);
     verifier.sample_rate = args.samplerate;
     verifier.thresholds.clone_from(&args.threshold);
@@ -83,31 +81,41 @@ pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
         VideoKind::Level => Video::Level,
         VideoKind::Clock => Video::Clock,
     });
+}
+
+pub fn run(args: &Args, output: Output) -> anyhow::Result<ExitCode> {
+    let (panel, board) = panel_and_board(&args.panel, args.board.as_deref())?;
+    let mut verifier = board.as_ref().map_or_else(|| Verifier::new(&panel), Verifier::for_board);
+    apply_flags(args, &mut verifier);
 
     let (name, capture, length_bytes) = open(&args.capture)?;
     if let Some(svg) = &args.svg {
         let [svg, capture] = [svg, &args.capture].map(|path| path.canonicalize().ok());
         anyhow::ensure!(svg.is_none() || svg != capture, "--svg would overwrite {name}");
     }
-    let progress = progress_bar(length_bytes)?;
-    let shares_terminal = !progress.is_hidden() && io::stdout().is_terminal();
+    let progress = ProgressLine::new();
+    let is_on_terminal = io::stdout().is_terminal();
     let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), output, entries: 0 };
     let mut printed = Ok(());
     let print = |entry: &Entry| {
-        if printed.is_ok() && shares_terminal {
-            printed = progress.suspend(|| printer.entry(entry).and_then(|()| printer.out.flush()));
-        } else if printed.is_ok() {
-            printed = printer.entry(entry);
+        if printed.is_err() {
+            return;
         }
+        printed = if is_on_terminal {
+            progress.erase();
+            printer.entry(entry).and_then(|()| printer.out.flush())
+        } else {
+            printer.entry(entry)
+        };
     };
-    let capture = progress.wrap_read(capture);
-    let verdict = verifier.run_with_progress(&name, capture, print, follow_passes(&progress)?);
-    progress.finish_and_clear();
+    let capture = progress.follow(capture, length_bytes);
+    let show_pass = |now: Progress| progress.show_share(name_of(now.pass), now.share);
+    let verdict = verifier.run_with_progress(&name, capture, print, show_pass);
+    progress.erase();
     printed.and_then(|()| printer.end(&verdict)).context("cannot print the verdict")?;
     let report = verdict?;
     if let Some((path, svg)) = args.svg.as_ref().zip(report.svg) {
-        let name = printable(&path.display().to_string());
-        std::fs::write(path, svg).with_context(|| format!("cannot write {name}"))?;
+        write_file(path, svg)?;
     }
     Ok(if report.ok { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -123,36 +131,13 @@ fn open(path: &Path) -> anyhow::Result<(String, Box<dyn Read>, Option<u64>)> {
     Ok((name, Box::new(file), length_bytes))
 }
 
-/// It draws on standard error, and only if that is a terminal.
-fn progress_bar(length_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
-    let (bar, template) = match length_bytes {
-        Some(bytes) => {
-            (ProgressBar::new(bytes), "reading {wide_bar} {bytes} of {total_bytes}, {eta} left")
-        }
-        None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
-    };
-    Ok(bar.with_style(ProgressStyle::with_template(template)?))
-}
-
-/// Starts the bar anew for each pass that follows the reading.
-fn follow_passes(bar: &ProgressBar) -> anyhow::Result<impl FnMut(Progress)> {
-    const STEPS: f64 = 1000.0;
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left")?;
-    let mut shown = None;
-    Ok(move |progress: Progress| {
-        if shown.replace(progress.pass) != Some(progress.pass) {
-            bar.reset();
-            bar.set_style(style.clone());
-            bar.set_length(STEPS as u64);
-            bar.set_message(match progress.pass {
-                Pass::Unpacking => "unpacking",
-                Pass::FindingLevels => "finding levels",
-                Pass::Drawing => "drawing",
-                _ => "judging",
-            });
-        }
-        bar.set_position((progress.share * STEPS) as u64);
-    })
+fn name_of(pass: Pass) -> &'static str {
+    match pass {
+        Pass::Unpacking => "unpacking",
+        Pass::FindingLevels => "finding levels",
+        Pass::Drawing => "drawing",
+        _ => "judging",
+    }
 }
 
 /// Prints entries one by one, since there may be more than memory holds.
@@ -185,13 +170,14 @@ impl<W: Write> Printer<W> {
         writeln!(self.out, "{outcome:7} {at:>9}  {label:29} {value:>11} {margin:>11}  {window}")
     }
 
-    /// JSON stays whole even where the capture turns out unreadable half way.
+    /// The JSON stays valid even if the capture turns out to be unreadable half way through.
     fn end(&mut self, verdict: &Result<Report, Diagnostic>) -> io::Result<()> {
         if self.output.json {
             let rest = match verdict {
                 Ok(report) => serde_json::to_string_pretty(report)?,
                 Err(error) => format!("{:#}", json!({ "ok": false, "error": error.message() })),
             };
+            // The object has been opened for `spans`, so the rest goes in without its own brace.
             let spans_end = if self.entries == 0 { "{\n  \"spans\": []" } else { "\n  ]" };
             writeln!(self.out, "{spans_end},{}", rest.trim_start_matches('{'))?;
         } else if let Ok(report) = verdict {

@@ -23,9 +23,10 @@ fn each_declared_line_is_looked_for_and_each_switched_rail_has_its_figures() {
 }
 
 #[test]
-fn windows_at_a_pwm_that_the_board_lacks_are_named() {
+fn windows_at_a_pwm_that_the_board_lacks_are_named_once() {
     let board = "panel = \"n156hge-lg1\"\n[pins]\nVCC = \"A\"\nBLON = \"B\"\n";
-    assert!(findings(board).contains("must keep VBL up -> PWM on"), "{}", findings(board));
+    let text = findings(board);
+    assert_eq!(text.matches("must keep VBL up -> PWM on").count(), 1, "{text}");
     let with_pwm = findings(&format!("{board}[backlight]\npwm = {{ chip = \"P\" }}"));
     assert!(with_pwm.contains("is a board file") && !with_pwm.contains("must keep"), "{with_pwm}");
 }

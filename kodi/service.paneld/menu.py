@@ -17,7 +17,7 @@ def change_brightness(word: str) -> None:
         raise panel.PanelError(f"{word!r} is no brightness; give 0 to 100, or a step such as +10")
     start = panel.brightness() if word[0] in "+-" else 0
     percent = max(0, min(100, start + int(word)))
-    # The service sends only a change, and its copy may be out of date.
+    # The service passes the setting on only when it differs from its own copy, which may be stale.
     panel.set_brightness(percent)
     xbmcaddon.Addon().setSettingInt("brightness", percent)
 

@@ -23,7 +23,7 @@ class Service(xbmc.Monitor):
         folder = xbmcvfs.translatePath(xbmcaddon.Addon().getAddonInfo("profile"))
         self.file = Path(folder, "state.json")
         self.known_percent, self.is_dimmed = DEFAULT_PERCENT, False
-        # There is none at first, and a power cut may have torn it.
+        # The file is missing at the first start, and a power cut may have left it half written.
         with contextlib.suppress(OSError, ValueError, TypeError):
             percent, is_dimmed = json.loads(self.file.read_bytes())
             self.known_percent, self.is_dimmed = int(percent), bool(is_dimmed)

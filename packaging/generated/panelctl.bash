@@ -269,17 +269,17 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__diagram)
-            opts="-h --svg --bus --json --help"
+            opts="-h --bus --json --svg --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
-                --svg)
+                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --bus)
+                --svg)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -291,12 +291,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__doctor)
-            opts="-h --board --starter --overlay --force --tree --bus --json --help"
+            opts="-h --bus --json --board --starter --overlay --force --tree --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --board)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -313,10 +317,6 @@ _panelctl() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --bus)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -325,12 +325,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__export)
-            opts="-o -h --format --output --force --rate --board --max-clock-khz --bus --json --help"
+            opts="-o -h --bus --json --format --output --force --rate --board --max-clock-khz --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --format)
                     COMPREPLY=($(compgen -W "dts edid modeline kodi" -- "${cur}"))
                     return 0
@@ -352,10 +356,6 @@ _panelctl() {
                     return 0
                     ;;
                 --max-clock-khz)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -763,12 +763,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__import)
-            opts="-o -I -h --output --force --id --ports --data-mapping --timing --rate --include-dir --driver --ignore-checksum --bus --json --help"
+            opts="-o -I -h --bus --json --output --force --id --ports --data-mapping --timing --rate --include-dir --driver --ignore-checksum --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --output)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -806,10 +810,6 @@ _panelctl() {
                     return 0
                     ;;
                 --driver)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -857,12 +857,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__modes)
-            opts="-h --rate --content --board --bus --json --help"
+            opts="-h --bus --json --rate --content --board --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rate)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -875,10 +879,6 @@ _panelctl() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --bus)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -887,12 +887,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__pattern)
-            opts="-h --png --panel --fault --size --zoom --bus --json --help"
+            opts="-h --bus --json --png --panel --fault --size --zoom --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --png)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -910,10 +914,6 @@ _panelctl() {
                     return 0
                     ;;
                 --zoom)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -961,7 +961,7 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__run)
-            opts="-h --lease --keep-running --bus --json --help"
+            opts="-h --bus --json --lease --keep-running --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -979,17 +979,17 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__set__subcmd__brightness)
-            opts="-h --fade --bus --json --help"
+            opts="-h --bus --json --fade --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
-                --fade)
+                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --bus)
+                --fade)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1091,21 +1091,21 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__trace)
-            opts="-h --svg --vcd --bus --json --help"
+            opts="-h --bus --json --svg --vcd --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --svg)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --vcd)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1117,12 +1117,16 @@ _panelctl() {
             return 0
             ;;
         panelctl__subcmd__verify)
-            opts="-h --panel --map --board --video --samplerate --threshold --level --svg --bus --json --help"
+            opts="-h --bus --json --panel --map --board --video --samplerate --threshold --level --svg --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --bus)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --panel)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1152,10 +1156,6 @@ _panelctl() {
                     return 0
                     ;;
                 --svg)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --bus)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

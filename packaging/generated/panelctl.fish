@@ -60,9 +60,9 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand status" -s h -l help -
 complete -c panelctl -n "__fish_panelctl_using_subcommand watch" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand watch" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand watch" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -l svg -d 'Draw it into this file' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -l vcd -d 'Write it to this file for PulseView or GTKWave' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand trace" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand power" -l bus -d 'The bus that paneld serves on' -r
@@ -74,8 +74,8 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand backlight" -s h -l hel
 complete -c panelctl -n "__fish_panelctl_using_subcommand get-brightness" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand get-brightness" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand get-brightness" -s h -l help -d 'Print help'
-complete -c panelctl -n "__fish_panelctl_using_subcommand set-brightness" -l fade -d 'Get there over this time' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand set-brightness" -l bus -d 'The bus that paneld serves on' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand set-brightness" -l fade -d 'Get there over this time' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand set-brightness" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand set-brightness" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand deep-dim" -l bus -d 'The bus that paneld serves on' -r
@@ -94,9 +94,9 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -l bus -d
 complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand clear-fault" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l bus -d 'The bus that paneld serves on' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l lease -d 'Give it a lease and paneld\'s modes, and make its modesets in the datasheet\'s order'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l keep-running -d 'Do not send the command SIGTERM when it must give the screen back'
-complete -c panelctl -n "__fish_panelctl_using_subcommand run" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand run" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand suspend" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand suspend" -l json -d 'Print JSON'
@@ -104,6 +104,7 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand suspend" -s h -l help 
 complete -c panelctl -n "__fish_panelctl_using_subcommand resume" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand resume" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand resume" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l png -d 'Draw the pattern into this file, not on the panel' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l panel -d 'Draw it at this panel\'s size and depth [default: 1920x1080 at 8 bits]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l fault -d 'Show how it looks under this fault; may be repeated' -r -f -a "vesa-as-jeida\t'The board sends VESA and the panel reads JEIDA'
@@ -111,7 +112,6 @@ jeida-as-vesa\t'The board sends JEIDA and the panel reads VESA'
 swapped-ports\t'The odd and even ports have changed places'"
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l size -d 'Draw it at this size' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l zoom -d 'Draw each pixel as a square of this side' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand pattern" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c panelctl -n "__fish_panelctl_using_subcommand list" -l bus -d 'The bus that paneld serves on' -r
@@ -120,27 +120,28 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand list" -s h -l help -d 
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand show" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l rate -d 'Only the mode for this rate: pal, ntsc, typical, hertz, or the name of a mode or a band' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l content -d 'Only the mode that best shows content at this rate, such as 23.976 or 24000/1001' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l board -d 'Keep this board\'s clocks, alignment and strapped pins' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand modes" -s h -l help -d 'Print help'
 complete -c panelctl -n "__fish_panelctl_using_subcommand check" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand check" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand check" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l board -d 'The board file to hold against the devices [default: /etc/paneld/board.toml, if it exists]' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l starter -d 'Print a board file for this panel, from the device tree. With no PANEL, say which panels fit' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l overlay -d 'Also write an overlay that frees the supply, the enable and the PWM, and print the board file for the tree with it. FILE is source if it ends in .dts or .dtso, and otherwise a blob' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l tree -d 'Read this copy of another machine\'s /proc/device-tree/, and no device of this one' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l bus -d 'The bus that paneld serves on' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l force -d 'Replace the overlay\'s file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l json -d 'Print JSON'
+complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -l force -d 'Replace the overlay\'s file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand doctor" -s h -l help -d 'Print help'
-complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -l svg -d 'Draw it into this file; - for standard output' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -l bus -d 'The bus that paneld serves on' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -l svg -d 'Draw it into this file; - for standard output' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand diagram" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l panel -d 'A panel\'s id, or the path of a panel file' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l map -d 'Read a signal from a channel of another name; ~ inverts it, as in VCC=D0,BLON=~D2' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l board -d 'The capture is of this board\'s enable pins: allow for its rails\' rise and fall times' -r -F
@@ -150,9 +151,9 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l samplerate 
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l threshold -d 'The voltage between low and high, for all logic lines or for one signal, as in 1.65 or BLON=2.5 [default: half way between a channel\'s levels]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l level -d 'A signal\'s full level in volts, and its off level if wanted, as in VCC=12 or VGL=0:-7 [default: told from the capture]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l svg -d 'Draw the capture into this file, with its windows and breaches' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand verify" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s o -l output -d 'Write this file instead of standard output' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l id -d 'The new panel\'s id [default: from its model, or the file\'s name]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l ports -d 'The number of LVDS ports [default: from the source, or assumed from the clock]' -r
@@ -161,11 +162,11 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l timing -d '
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l rate -d 'The frame rate for a device tree timing whose clock is 0 or missing' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s I -l include-dir -d 'Also look here for a device tree\'s includes' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l driver -d 'The C source of a kernel\'s panel driver, for a panel that a tree names only by `compatible`' -r -F
-complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l bus -d 'The bus that paneld serves on' -r
+complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l force -d 'Replace the file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l ignore-checksum -d 'Read an EDID even though its checksum is wrong'
-complete -c panelctl -n "__fish_panelctl_using_subcommand import" -l json -d 'Print JSON'
 complete -c panelctl -n "__fish_panelctl_using_subcommand import" -s h -l help -d 'Print help'
+complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l bus -d 'The bus that paneld serves on' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l format -r -f -a "dts\t'Device tree source for the panel-lvds or panel-dpi driver, with one mode'
 edid\t'A binary EDID with up to three modes'
 modeline\t'Lines for xorg.conf or xrandr'
@@ -174,9 +175,8 @@ complete -c panelctl -n "__fish_panelctl_using_subcommand export" -s o -l output
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l rate -d 'Write the modes for these rates, the preferred one first [default: the standard modes]' -r
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l board -d 'Keep this board\'s clocks, alignment, strapped pins and data mapping' -r -F
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l max-clock-khz -d 'Keep the clock within the SoC\'s limit, for the whole line as DRM counts it' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l bus -d 'The bus that paneld serves on' -r
-complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l force -d 'Replace the file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l json -d 'Print JSON'
+complete -c panelctl -n "__fish_panelctl_using_subcommand export" -l force -d 'Replace the file if it exists'
 complete -c panelctl -n "__fish_panelctl_using_subcommand export" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "status" -d 'Show the panel\'s state'
 complete -c panelctl -n "__fish_panelctl_using_subcommand help; and not __fish_seen_subcommand_from status watch trace power backlight get-brightness set-brightness deep-dim set-mode match set-option clear-fault run suspend resume pattern list show modes check doctor diagram verify import export help" -f -a "watch" -d 'Print every change, fault and warning as it comes'

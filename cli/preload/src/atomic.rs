@@ -14,11 +14,11 @@ use crate::commit::{Commit, note_flags};
 use crate::split::{Split, split};
 use crate::{relay, standby};
 
-/// Far more than any card has. It bounds what a wild count can make us allocate.
+/// Far more than any card has. It limits what a corrupt count can make us allocate.
 const MOST_ENTRIES: u32 = 4096;
 
-/// The mode's blob and the activity of the last commit that named them. Weston repeats both on
-/// every frame, which must not cost a trip to the relay.
+/// The [`signal_key`] of the last commit that set `MODE_ID` or `ACTIVE`. Weston repeats both on
+/// every frame, which must not cost a request to the relay.
 static LAST_SIGNAL: AtomicU64 = AtomicU64::new(0);
 
 pub fn commit(call: Call) -> Outcome {
@@ -26,7 +26,7 @@ pub fn commit(call: Call) -> Outcome {
     note_flags(request.flags);
     if request.flags & ALLOW_MODESET == 0
         && let Some(objects) = relay::known_objects()
-        && is_only_a_picture(&request, objects) == Ok(true)
+        && changes_only_the_picture(&request, objects) == Ok(true)
         && let Some(outcome) = standby::try_at_once(|| call.pass_on())
     {
         return outcome;
@@ -53,8 +53,7 @@ pub fn carry_out(
         let property = objects.properties.out_fence_ptr;
         commit.picture.push(Change { object: objects.crtc, property, value: 0 });
     }
-    let key = u64::from(mode_blob.unwrap_or(0)) << 2
-        | is_active.map_or(1, |is_active| 2 + u64::from(is_active));
+    let key = signal_key(mode_blob, is_active);
     if flags & ALLOW_MODESET != 0 || LAST_SIGNAL.load(Ordering::Relaxed) != key {
         let mode = mode_blob.map(|blob| read_mode(call, blob)).transpose()?;
         commit.signal = Signal { mode, is_active, framebuffer };
@@ -66,16 +65,27 @@ pub fn carry_out(
     Ok(())
 }
 
+/// Packs both into one number, so that an atomic can hold them. It is never 0.
+fn signal_key(mode_blob: Option<u32>, is_active: Option<bool>) -> u64 {
+    let activity = match is_active {
+        None => 1,
+        Some(false) => 2,
+        Some(true) => 3,
+    };
+    u64::from(mode_blob.unwrap_or(0)) << 2 | activity
+}
+
 fn count_properties(request: &drm_mode_atomic) -> Result<u32, Errno> {
     if request.count_objs > MOST_ENTRIES {
         return Err(Errno::INVAL);
     }
     // SAFETY: the request names this array and its length.
     let counts = unsafe { read_array(request.count_props_ptr, request.count_objs)? };
-    Some(counts.fold(0, u32::saturating_add)).filter(|sum| *sum <= MOST_ENTRIES).ok_or(Errno::INVAL)
+    let sum = counts.fold(0, u32::saturating_add);
+    if sum <= MOST_ENTRIES { Ok(sum) } else { Err(Errno::INVAL) }
 }
 
-fn is_only_a_picture(request: &drm_mode_atomic, objects: &Objects) -> Result<bool, Errno> {
+fn changes_only_the_picture(request: &drm_mode_atomic, objects: &Objects) -> Result<bool, Errno> {
     let (count, ids) = (count_properties(request)?, &objects.properties);
     // SAFETY: the request names these arrays and their lengths.
     let (mut named, mut properties) = unsafe {

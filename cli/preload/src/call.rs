@@ -65,7 +65,7 @@ impl Call {
             .ok_or(Errno::FAULT)
     }
 
-    /// `T` is one of the kernel's structures, for which any bytes will do.
+    /// `T` must be one of the kernel's structures, for which any bytes are valid.
     pub fn argument<T: Copy>(&self) -> Result<T, Errno> {
         // SAFETY: the program has given this many bytes for the kernel to read.
         self.pointer::<T>().map(|pointer| unsafe { pointer.read_unaligned() })
@@ -77,7 +77,7 @@ impl Call {
     }
 }
 
-/// An array of the program, which need not be aligned.
+/// Reads an array in the program's memory, which need not be aligned.
 ///
 /// # Safety
 /// `address` is 0, or a call's argument names it as an array of `count` whole numbers of this type.

@@ -1,4 +1,4 @@
-//! Carries out a commit: paneld gets what it says of the signal, and the kernel gets the picture.
+//! Carries out a commit. Its mode and its on or off go to paneld, and its picture to the kernel.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,12 +11,14 @@ use rustix::io::Errno;
 use rustix::ioctl::opcode;
 
 use crate::call::{Call, Outcome, write_array};
+use crate::numbers::{IOCTL_BASE, MODE_ATOMIC};
 use crate::relay;
-use crate::standby::{self, Fate};
+use crate::standby::{self, Retried};
 
-const ATOMIC: u32 = opcode::read_write::<drm_mode_atomic>(b'd', 0xbc);
+const ATOMIC: u32 = opcode::read_write::<drm_mode_atomic>(IOCTL_BASE, MODE_ATOMIC);
 
-/// Such a program is held while the panel is off in any case, so its tests can wait for a true answer.
+/// Whether the program has ever asked for a page flip event. Its commits then block while the
+/// panel is off, so its test-only commits may as well wait for the kernel's real answer.
 static ASKS_FOR_EVENTS: AtomicBool = AtomicBool::new(false);
 
 pub fn note_flags(flags: u32) {
@@ -35,7 +37,7 @@ pub struct Commit {
 }
 
 impl Commit {
-    /// As a legacy call makes it: it blocks, and may need a modeset.
+    /// The flags start as those of a legacy call, which blocks and allows a modeset.
     pub fn new(call: Call, objects: &'static Objects, picture: Vec<Change>) -> Self {
         Self {
             call,
@@ -67,6 +69,7 @@ impl Commit {
             return self.answer_test();
         }
         match self.show() {
+            // The commit is valid only with a modeset, which paneld makes with the lamps off.
             Err(Errno::INVAL) if intent == Intent::Change && self.test().is_ok() => {
                 relay::ask(&Request::Modeset(self.without_fences()))?;
                 self.show()
@@ -83,8 +86,9 @@ impl Commit {
     fn answer_test(&self) -> Outcome {
         match self.submit(self.flags) {
             Err(Errno::ACCESS) if ASKS_FOR_EVENTS.load(Ordering::Relaxed) => {
-                standby::persist(&Request::AwaitVideo, || self.submit(self.flags)).map(drop)
+                standby::retry_or_skip(&Request::AwaitVideo, || self.submit(self.flags)).map(drop)
             }
+            // The panel is off, and this program must not block, so the test is taken to pass.
             Err(Errno::ACCESS) => Ok(()),
             outcome => outcome,
         }
@@ -99,7 +103,7 @@ impl Commit {
             0 => Request::SkipIfOff(self.without_fences()),
             _ => Request::AwaitVideo,
         };
-        if standby::persist(&request, submit)? == Fate::Skipped {
+        if standby::retry_or_skip(&request, submit)? == Retried::Skipped {
             let fence = self.objects.properties.out_fence_ptr;
             for change in self.picture.iter().filter(|it| it.property == fence && it.value != 0) {
                 // SAFETY: the program has given this address for the fd of a fence. It gets none.

@@ -6,31 +6,32 @@ use drm_ffi::{
 use rustix::io::Errno;
 
 use crate::call::{Call, Outcome, errno_of};
-use crate::{atomic, framebuffer, legacy, listing};
+use crate::{atomic, framebuffer, legacy, listing, numbers};
 
-/// By the numbers of the kernel's `drm.h`.
 pub fn handler_of(request: u32) -> Option<fn(Call) -> Outcome> {
     let [number, kind, ..] = request.to_le_bytes();
-    if kind != b'd' {
+    if kind != numbers::IOCTL_BASE {
         return None;
     }
     Some(match number {
-        0x0d => set_client_cap,
-        0x11 => auth_magic,
-        0x1e | 0x1f => set_or_drop_master,
-        0x3a => legacy::wait_vblank,
-        0x3c => legacy::queue_sequence,
-        0xa1 => listing::get_crtc,
-        0xa2 => legacy::set_crtc,
-        // The cursor in two forms, the gamma table, and a note of damage.
-        0xa3 | 0xbb | 0xa5 | 0xb1 => succeed_while_off,
-        0xa7 => listing::get_connector,
-        0xab => legacy::set_connector_property,
-        0xaf => framebuffer::remove,
-        0xb0 => legacy::page_flip,
-        0xb7 => legacy::set_plane,
-        0xba => legacy::set_object_property,
-        0xbc => atomic::commit,
+        numbers::SET_CLIENT_CAP => set_client_cap,
+        numbers::AUTH_MAGIC => auth_magic,
+        numbers::SET_MASTER | numbers::DROP_MASTER => set_or_drop_master,
+        numbers::WAIT_VBLANK => legacy::wait_vblank,
+        numbers::CRTC_QUEUE_SEQUENCE => legacy::queue_sequence,
+        numbers::MODE_GETCRTC => listing::get_crtc,
+        numbers::MODE_SETCRTC => legacy::set_crtc,
+        numbers::MODE_CURSOR
+        | numbers::MODE_CURSOR2
+        | numbers::MODE_SETGAMMA
+        | numbers::MODE_DIRTYFB => succeed_while_off,
+        numbers::MODE_GETCONNECTOR => listing::get_connector,
+        numbers::MODE_SETPROPERTY => legacy::set_connector_property,
+        numbers::MODE_RMFB => framebuffer::remove,
+        numbers::MODE_PAGE_FLIP => legacy::page_flip,
+        numbers::MODE_SETPLANE => legacy::set_plane,
+        numbers::MODE_OBJ_SETPROPERTY => legacy::set_object_property,
+        numbers::MODE_ATOMIC => atomic::commit,
         _ => return None,
     })
 }
@@ -41,7 +42,7 @@ fn set_or_drop_master(call: Call) -> Outcome {
 }
 
 /// Programs try the token 0 to see if they are master, which gives a master `EINVAL`. Any other
-/// token is that of a second fd, which only paneld could authenticate, and which does without.
+/// token belongs to a second fd. Only paneld could authenticate that, and it works without.
 fn auth_magic(call: Call) -> Outcome {
     match call.lease()? {
         Some(_) if call.argument::<drm_auth>()?.magic == 0 => Err(Errno::INVAL),
@@ -50,7 +51,8 @@ fn auth_magic(call: Call) -> Outcome {
     }
 }
 
-/// We need atomic commits even if the program switches them off. It sees only the planes go.
+/// The library needs atomic commits even if the program switches them off. So only the universal
+/// planes are switched off, which is the effect that the program can see.
 fn set_client_cap(call: Call) -> Outcome {
     let drm_set_client_cap { capability, value } = call.argument()?;
     if (capability, value) != (DRM_CLIENT_CAP_ATOMIC.into(), 0) || call.lease()?.is_none() {
@@ -61,7 +63,7 @@ fn set_client_cap(call: Call) -> Outcome {
         .map_err(errno_of)
 }
 
-/// While the panel is off, paneld locks its lessee out.
+/// While the panel is off, paneld locks its lessee out. These calls are then dropped.
 fn succeed_while_off(call: Call) -> Outcome {
     match call.pass_on() {
         Err(Errno::ACCESS) if call.lease()?.is_some() => Ok(()),

@@ -1,8 +1,8 @@
-//! The functions of libc that we stand in front of. libdrm's would not do, since SDL loads that
-//! at run time.
+//! The functions of libc that this library replaces. Replacing libdrm's would not be enough,
+//! since SDL loads libdrm at run time.
 //!
-//! Stable Rust cannot define a variadic function. On Linux's ABIs, the whole numbers and pointers
-//! of a variadic call lie where fixed arguments do, so these take the most that each can be given.
+//! Stable Rust cannot define a variadic function. On Linux's ABIs, a variadic call passes integers
+//! and pointers just as fixed arguments, so each function here declares all that it can be given.
 
 use std::ffi::{CStr, c_char, c_int, c_uint, c_ulong, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,7 +23,7 @@ static AT_LOAD: extern "C" fn() = {
     at_load
 };
 
-/// The function of the same name in the next library, which is mostly libc.
+/// The function of the same name in the next library, which is usually libc.
 struct Next {
     name: &'static CStr,
     address: AtomicPtr<c_void>,
@@ -79,7 +79,7 @@ macro_rules! export_open {
     };
 }
 
-/// Each has a form with a folder, and one that `_FORTIFY_SOURCE` calls.
+/// Exports an `open`, its `openat`, and the form of each that `_FORTIFY_SOURCE` calls.
 macro_rules! export_opens {
     ($plain:ident, $at:ident, $fortified:ident, $fortified_at:ident) => {
         export_open!($plain(path: *const c_char, flags: c_int, mode: c_uint) in libc::AT_FDCWD, path, flags
@@ -107,7 +107,7 @@ macro_rules! export_ioctl {
             };
             // The kernel looks at 32 bits, and some programs pass an int that has been widened.
             match dispatch::handler_of(request as u32) {
-                Some(handler) if fd >= 0 && relay::is_there() => {
+                Some(handler) if fd >= 0 && relay::is_configured() => {
                     // SAFETY: the program has passed these to `ioctl`.
                     let call = unsafe { Call::new(next, fd, request as u32, argument) };
                     without_panic(|| handler(call)).map_or_else(fail, |()| 0)

@@ -1,7 +1,7 @@
 //! Removing a framebuffer that is on the screen.
 //!
 //! The kernel then switches its plane off, with a modeset if need be. On many SoCs the video cannot
-//! run without its primary plane, and so stops.
+//! run without its primary plane, and so stops. The library therefore puts that removal off.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -12,8 +12,8 @@ use crate::call::{Call, Outcome, errno_of};
 use crate::commit::Commit;
 use crate::legacy::plane_changes;
 
-/// The one that the program has removed while the primary plane showed it, or 0.
-/// It goes with a later one, or with the lease.
+/// The framebuffer that the program removed while the primary plane showed it, or 0.
+/// It is really removed along with a later one, or when the lease ends.
 static KEPT: AtomicU32 = AtomicU32::new(0);
 
 pub fn remove(call: Call) -> Outcome {
@@ -28,7 +28,7 @@ pub fn remove(call: Call) -> Outcome {
     if kept == shown {
         KEPT.store(kept, Ordering::Relaxed);
     } else if kept != 0 {
-        // The program has long been told that this has worked.
+        // The program was told earlier that this removal worked, so an error has nowhere to go.
         let _ = rm_fb(call.fd(), kept);
     }
     if shown == framebuffer {

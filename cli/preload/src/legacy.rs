@@ -97,7 +97,7 @@ fn set_property(call: Call, change: Change) -> Outcome {
     atomic::carry_out(call, objects, vec![change], DRM_MODE_ATOMIC_ALLOW_MODESET, 0)
 }
 
-/// The kernel never makes a modeset for it.
+/// A page flip never makes a modeset, so it need not become a commit.
 pub fn page_flip(call: Call) -> Outcome {
     through_standby(call, |objects| {
         let flip: drm_mode_crtc_page_flip = call.argument()?;
@@ -123,7 +123,8 @@ pub fn queue_sequence(call: Call) -> Outcome {
     through_standby(call, |_| Ok(Some(Request::AwaitVideo)))
 }
 
-/// `while_off` says what becomes of the call if the video is off. With `None`, it fails.
+/// Passes the call on. If the video may be off, `while_off` chooses whether the call waits or is
+/// skipped. With `None`, the program gets the kernel's error.
 fn through_standby(
     call: Call,
     while_off: impl FnOnce(&Objects) -> Result<Option<Request>, Errno>,
@@ -132,7 +133,7 @@ fn through_standby(
         return outcome;
     }
     match call.lease()?.map(while_off).transpose()?.flatten() {
-        Some(request) => standby::persist(&request, || call.pass_on()).map(drop),
+        Some(request) => standby::retry_or_skip(&request, || call.pass_on()).map(drop),
         None => call.pass_on(),
     }
 }

@@ -4,7 +4,7 @@
 //! One rule keeps the panel safe: **no call that could make a modeset reaches the kernel.** Every
 //! commit goes without `ALLOW_MODESET`, and the legacy calls that always allow one become such commits.
 //!
-//! It is a guest in another's process. It starts no thread, handles no signal, takes no lock and
+//! It runs inside the program's process. It starts no thread, handles no signal, takes no lock and
 //! keeps no fd, so it is safe from any thread and across `fork`. Until the card is opened it
 //! allocates nothing.
 #![allow(unsafe_code)]
@@ -17,6 +17,7 @@ mod exports;
 mod framebuffer;
 mod legacy;
 mod listing;
+mod numbers;
 mod open;
 mod relay;
 mod split;

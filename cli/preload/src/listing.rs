@@ -1,4 +1,4 @@
-//! The connector lists paneld's modes, and the CRTC runs one of them.
+//! Puts paneld's modes into what the program reads of the connector and the CRTC.
 
 use drm_ffi::{DRM_MODE_TYPE_PREFERRED, drm_mode_crtc, drm_mode_get_connector, drm_mode_modeinfo};
 use paneld_relay::{Reply, Request};
@@ -6,9 +6,11 @@ use rustix::io::Errno;
 use rustix::ioctl::opcode;
 
 use crate::call::{Call, Outcome, write_array};
+use crate::numbers::{IOCTL_BASE, MODE_GETCONNECTOR};
 use crate::relay;
 
-const GET_CONNECTOR: u32 = opcode::read_write::<drm_mode_get_connector>(b'd', 0xa7);
+const GET_CONNECTOR: u32 =
+    opcode::read_write::<drm_mode_get_connector>(IOCTL_BASE, MODE_GETCONNECTOR);
 
 fn modes() -> Result<Vec<drm_mode_modeinfo>, Errno> {
     let Reply::Modes(modes) = relay::ask(&Request::Modes)? else { return Err(Errno::IO) };
@@ -21,7 +23,7 @@ pub fn get_connector(call: Call) -> Outcome {
     if call.lease()?.is_none_or(|objects| objects.connector != asked.connector_id) {
         return call.pass_on();
     }
-    // Room for no mode would have the kernel probe the connector anew.
+    // With a `count_modes` of 0, the kernel would probe the connector again.
     let mut unwanted = drm_mode_modeinfo::default();
     let mut answer =
         drm_mode_get_connector { count_modes: 1, modes_ptr: &raw mut unwanted as u64, ..asked };

@@ -1,4 +1,4 @@
-//! Opening the card gives the lease.
+//! Gives the program the lease when it opens the card.
 
 use std::ffi::{CStr, c_char, c_int};
 use std::os::fd::{BorrowedFd, IntoRawFd, RawFd};
@@ -12,7 +12,7 @@ use crate::relay;
 
 static LAST_GIVEN: AtomicI32 = AtomicI32::new(-1);
 
-/// `None` where the program is to get what it has asked for.
+/// Returns the lease's fd, or `None` if libc is to open the path as usual.
 ///
 /// Only the first open gives the lease, until that is closed again. A program that opens the card
 /// twice wants a second set of buffer handles, and gets an ordinary fd that cannot set modes.
@@ -24,9 +24,10 @@ pub unsafe fn lease_in_place_of(
     path: *const c_char,
     flags: c_int,
 ) -> Result<Option<RawFd>, Errno> {
-    let is_to_draw = flags & (libc::O_ACCMODE | libc::O_PATH | libc::O_DIRECTORY) == libc::O_RDWR;
-    if !is_to_draw
-        || !relay::is_there()
+    let is_read_write =
+        flags & (libc::O_ACCMODE | libc::O_PATH | libc::O_DIRECTORY) == libc::O_RDWR;
+    if !is_read_write
+        || !relay::is_configured()
         || path.is_null()
         || (folder < 0 && folder != libc::AT_FDCWD)
     {

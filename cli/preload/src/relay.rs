@@ -1,4 +1,4 @@
-//! The way to `panelctl`, which holds the lease and talks to paneld.
+//! Sends requests to `panelctl`, which holds the lease and talks to paneld.
 
 use std::ffi::CStr;
 use std::os::fd::{AsFd, OwnedFd};
@@ -14,7 +14,7 @@ struct Setting {
     address: SocketAddrUnix,
 }
 
-/// Set only while the library is loaded, so nobody ever waits for it.
+/// It is set only as the library is being loaded, so no thread ever waits on its lock.
 static SETTING: OnceLock<Setting> = OnceLock::new();
 static OBJECTS: AtomicPtr<Objects> = AtomicPtr::new(std::ptr::null_mut());
 
@@ -32,7 +32,7 @@ pub fn read_environment() {
 }
 
 /// Without a relay, the library passes everything on.
-pub fn is_there() -> bool {
+pub fn is_configured() -> bool {
     SETTING.get().is_some()
 }
 
@@ -63,7 +63,8 @@ pub fn known_objects() -> Option<&'static Objects> {
     unsafe { OBJECTS.load(Ordering::Acquire).as_ref() }
 }
 
-/// A lock could be held across a `fork`. So two threads may both ask, and one answer is wasted.
+/// It takes no lock, since a `fork` could leave that held for ever in the child. So two threads
+/// may both ask, and one answer is then wasted.
 pub fn objects() -> Result<&'static Objects, Errno> {
     if let Some(objects) = known_objects() {
         return Ok(objects);

@@ -1,4 +1,4 @@
-//! Parts a commit into what it says of the signal, which is paneld's, and the picture.
+//! Splits a commit into its changes to the video signal, which only paneld may make, and the picture.
 
 use drm_ffi::DRM_MODE_DPMS_ON;
 use paneld_relay::{Change, Objects};
@@ -8,7 +8,7 @@ use rustix::io::Errno;
 pub struct Split {
     pub mode_blob: Option<u32>,
     pub is_active: Option<bool>,
-    /// The primary plane's.
+    /// The primary plane's framebuffer.
     pub framebuffer: Option<u32>,
     pub picture: Vec<Change>,
 }
@@ -26,14 +26,15 @@ pub fn split(mut changes: Vec<Change>, objects: &Objects) -> Result<Split, Errno
     if bound_to.is_some_and(|id| id != 0 && id != u64::from(*crtc)) || active > Some(1) {
         return Err(Errno::INVAL);
     }
-    let is_taken_apart = mode_blob == Some(0) || bound_to == Some(0);
+    let is_disabled = mode_blob == Some(0) || bound_to == Some(0);
     let is_active = match (active, dpms) {
-        _ if is_taken_apart => Some(false),
+        _ if is_disabled => Some(false),
         (Some(active), _) => Some(active == 1),
         (None, dpms) => dpms.map(|state| state == u64::from(DRM_MODE_DPMS_ON)),
     };
 
-    // The video runs on under the dark lamps, and many drivers need their primary plane for that.
+    // Switching off only darkens the lamps. The video runs on, and many drivers need their
+    // primary plane for that.
     let keeps_old_picture = is_active == Some(false) && framebuffer == Some(0);
     changes.retain(|&Change { object, property, .. }| {
         !(object == *crtc && [ids.mode_id, ids.active].contains(&property)

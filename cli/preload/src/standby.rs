@@ -12,17 +12,17 @@ use rustix::io::Errno;
 use crate::call::Outcome;
 use crate::relay;
 
-/// The relay has older changes than the next call's, and they must go first.
+/// Whether the relay holds skipped changes. They must be committed before any newer call.
 static HAS_SKIPPED: AtomicBool = AtomicBool::new(false);
 
 #[derive(PartialEq)]
-pub enum Fate {
+pub enum Retried {
     Made,
     Skipped,
 }
 
-/// The way of nearly every page flip: one call to the kernel, and nothing else.
-/// `None` where a stopped video may be to blame, and [`persist`] is to take over.
+/// The fast path, which nearly every page flip takes: one call to the kernel, and nothing else.
+/// `None` where a stopped video may be to blame, and [`retry_or_skip`] is to take over.
 pub fn try_at_once(call: impl Fn() -> Outcome) -> Option<Outcome> {
     if HAS_SKIPPED.load(Ordering::Relaxed) {
         return None;
@@ -32,24 +32,24 @@ pub fn try_at_once(call: impl Fn() -> Outcome) -> Option<Outcome> {
 
 /// Makes the call until it succeeds, is skipped, or fails while the video runs.
 /// `request` is [`Request::AwaitVideo`] or [`Request::SkipIfOff`].
-pub fn persist(request: &Request, call: impl Fn() -> Outcome) -> Result<Fate, Errno> {
-    let mut tries_under_video = 0;
+pub fn retry_or_skip(request: &Request, call: impl Fn() -> Outcome) -> Result<Retried, Errno> {
+    let mut tries_with_video = 0;
     loop {
         let Reply::Running { was_off } = relay::ask(request)? else {
             HAS_SKIPPED.store(true, Ordering::Relaxed);
-            return Ok(Fate::Skipped);
+            return Ok(Retried::Skipped);
         };
         HAS_SKIPPED.store(false, Ordering::Relaxed);
         // The video may stop just after the relay has looked, so one failure proves nothing.
-        tries_under_video = if was_off { 1 } else { tries_under_video + 1 };
+        tries_with_video = if was_off { 1 } else { tries_with_video + 1 };
         let outcome = call();
-        if !may_be_standby(outcome) || tries_under_video == 2 {
-            return outcome.map(|()| Fate::Made);
+        if !may_be_standby(outcome) || tries_with_video == 2 {
+            return outcome.map(|()| Retried::Made);
         }
     }
 }
 
-/// A lessee that is locked out gets the first, and a stopped CRTC gives the second.
+/// A lessee that is locked out gets `EACCES`, and a stopped CRTC gives `EINVAL`.
 fn may_be_standby(outcome: Outcome) -> bool {
     matches!(outcome, Err(Errno::ACCESS | Errno::INVAL))
 }

@@ -1,3 +1,5 @@
+//! The requests of the library and the replies of `panelctl`.
+//!
 //! Each connection carries one request and its reply.
 
 use std::ffi::c_char;
@@ -62,10 +64,11 @@ pub struct Properties {
 pub struct Signal {
     pub mode: Option<DrmMode>,
     pub is_active: Option<bool>,
-    /// The primary plane's, which tells when a program puts back what it found.
+    /// The primary plane's framebuffer. It shows when a program restores the screen as it found it.
     pub framebuffer: Option<u32>,
 }
 
+/// What a commit's flags allow it to do to the signal.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Intent {
     Change,
@@ -86,7 +89,7 @@ pub enum Request {
     Modeset(Vec<Change>),
     /// Answered once the video runs.
     AwaitVideo,
-    /// If the video is off, keeps these changes for its return, and takes a frame's time.
+    /// If the video is off, keeps these changes for its return, and answers after one frame's time.
     SkipIfOff(Vec<Change>),
 }
 

@@ -14,7 +14,8 @@ use rustix::net::{
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// It holds the card's device number, a colon, and the name of the relay's abstract socket.
+/// The environment variable that tells the library where the relay is. It holds the card's device
+/// number, a colon, and the name of the relay's abstract socket.
 pub const VARIABLE: &std::ffi::CStr = c"PANELD_LEASE";
 /// Room for a commit of about a thousand properties.
 const MOST_MESSAGE_BYTES: usize = 64 * 1024;

@@ -20,6 +20,7 @@ use connection::{connect, explain};
 use words::{Brightness, DeepDuty, Switch};
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Request {
     /// Show the panel's state
     Status,

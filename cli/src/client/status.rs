@@ -115,21 +115,23 @@ pub async fn watch(panel: &PanelProxy<'_>, output: Output) -> Result<ExitCode> {
             }
         }
         let after = json!(status);
-        let fields = after
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(name, value)| before.get(name) != Some(value));
-        let lines: Vec<String> = fields
-            .map(|(name, value)| {
-                format!("{name}: {}", value.as_str().map_or(value.to_string(), printable))
-            })
-            .collect();
+        let lines = changed_fields(&before, &after);
         if !lines.is_empty() {
             say(after, lines.join("\n"));
         }
     }
     Err(Error::Bus(zbus::Error::Failure("the bus has gone".to_owned())).into())
+}
+
+/// A line of `name: value` for each field that differs.
+fn changed_fields(before: &Value, after: &Value) -> Vec<String> {
+    let fields = after.as_object().into_iter().flatten();
+    fields
+        .filter(|(name, value)| before.get(name) != Some(value))
+        .map(|(name, value)| {
+            format!("{name}: {}", value.as_str().map_or(value.to_string(), printable))
+        })
+        .collect()
 }
 
 #[cfg(test)]

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use paneld_dbus::{PanelProxy, TraceChange, TraceSpan};
 use paneld_panels::diagram::{Change, Measured, Timeline};
 use paneld_panels::text::figure;
 use serde_json::json;
 
-use crate::output::{Output, columns, row};
+use crate::output::{Output, columns, row, write_file};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,45 +24,40 @@ pub struct Args {
 
 pub async fn run(panel: &PanelProxy<'_>, args: &Args, output: Output) -> Result<ExitCode> {
     let (changes, spans) = panel.get_trace().await?;
-    let start_us = changes.first().map_or(0, |change| change.at_us);
-    let since_start = |at_us: u64| Duration::from_micros(at_us.saturating_sub(start_us));
-    let timeline = Timeline {
-        title: panel.status().await?.panel,
-        changes: changes
-            .iter()
-            .cloned()
-            .map(|TraceChange { at_us, signal, value }| Change {
-                at: since_start(at_us),
-                signal,
-                value,
-            })
-            .collect(),
-        spans: spans
-            .iter()
-            .cloned()
-            .map(|TraceSpan { at_us, label, value, unit, window, margin, outcome }| Measured {
-                at: since_start(at_us),
-                label,
-                value,
-                unit,
-                window,
-                margin,
-                outcome,
-            })
-            .collect(),
-    };
+    let timeline = timeline(panel.status().await?.panel, &changes, &spans);
     for (path, render) in
         [(&args.svg, Timeline::svg as fn(&Timeline) -> String), (&args.vcd, Timeline::vcd)]
     {
         if let Some(path) = path {
-            std::fs::write(path, render(&timeline))
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            write_file(path, render(&timeline))?;
         }
     }
     let is_written = args.svg.is_some() || args.vcd.is_some();
     output.print(&json!({ "changes": changes, "spans": spans }), || {
         if is_written { String::new() } else { table(&timeline) }
     })
+}
+
+/// Its times count from the first change.
+fn timeline(title: String, changes: &[TraceChange], spans: &[TraceSpan]) -> Timeline {
+    let start_us = changes.first().map_or(0, |change| change.at_us);
+    let since_start = |at_us: u64| Duration::from_micros(at_us.saturating_sub(start_us));
+    let change =
+        |TraceChange { at_us, signal, value }| Change { at: since_start(at_us), signal, value };
+    let span = |TraceSpan { at_us, label, value, unit, window, margin, outcome }| Measured {
+        at: since_start(at_us),
+        label,
+        value,
+        unit,
+        window,
+        margin,
+        outcome,
+    };
+    Timeline {
+        title,
+        changes: changes.iter().cloned().map(change).collect(),
+        spans: spans.iter().cloned().map(span).collect(),
+    }
 }
 
 fn table(timeline: &Timeline) -> String {

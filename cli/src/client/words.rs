@@ -8,7 +8,7 @@ pub enum Switch {
     Off,
 }
 
-/// The daemon holds the figure against its range, so that all clients get one answer.
+/// The range is checked by the daemon and not here, so that all clients get the same answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Brightness {
     To(u32),

@@ -7,65 +7,16 @@ use paneld_devices::levels::Levels;
 use paneld_devices::soc::Soc;
 use paneld_devices::{Trouble, card, console, dimmer, gpio, sensor};
 use paneld_panels::Board;
-use paneld_panels::board::{Output, VccSwitch};
+use paneld_panels::board::{Line, Output, VccSwitch};
 use paneld_panels::limit::in_milliseconds;
 use paneld_panels::sequence::{Edge, Signal};
 use paneld_panels::spec::Interface;
 use paneld_panels::text::figure;
-use serde::{Serialize, Serializer};
 
+use super::finding::Finding;
 use super::machine::Machine;
 
 const DAEMON_PROCESS: &str = "paneld";
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Severity {
-    Fine,
-    Warning,
-    Problem,
-}
-
-impl Severity {
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Fine => "ok",
-            Self::Warning => "warning",
-            Self::Problem => "problem",
-        }
-    }
-}
-
-impl Serialize for Severity {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.word())
-    }
-}
-
-#[derive(Serialize)]
-pub struct Finding {
-    pub severity: Severity,
-    pub message: String,
-}
-
-impl Finding {
-    fn fine(message: String) -> Self {
-        Self { severity: Severity::Fine, message }
-    }
-
-    pub fn warning(message: String) -> Self {
-        Self { severity: Severity::Warning, message }
-    }
-
-    pub fn problem(message: String) -> Self {
-        Self { severity: Severity::Problem, message }
-    }
-}
-
-impl From<Trouble> for Finding {
-    fn from(trouble: Trouble) -> Self {
-        Self::problem(trouble.diagnostic.one_line())
-    }
-}
 
 pub struct Examined {
     pub findings: Vec<Finding>,
@@ -73,7 +24,7 @@ pub struct Examined {
     pub fitted: Board,
 }
 
-/// What needs no device, for a board that the device tree has completed.
+/// The findings that need no device. `fitted` is a board that the device tree has completed.
 pub fn file(fitted: &Board) -> Vec<Finding> {
     let contradictions = fitted.contradictions.iter().map(|it| Finding::problem(it.one_line()));
     let mut findings: Vec<_> = contradictions.collect();
@@ -94,23 +45,10 @@ pub fn board(board: &Board, machine: &Machine) -> Examined {
     findings.extend(file(&fitted));
     findings.extend(of_display.unwrap_or_else(|trouble| vec![trouble.into()]));
     for (line, place) in gpio::locate_all(board, &machine.chips) {
-        let examined = place.and_then(|place| {
-            let is_ours = place.is_daemons();
-            if !is_ours {
-                place.check_free(board, line)?;
-            }
-            let held = if is_ours { ", held by paneld" } else { "" };
-            Ok(Finding::fine(format!(
-                "{} is line {} of {}{held}",
-                line.pin,
-                place.offset,
-                place.chip.display()
-            )))
-        });
+        let examined = place.and_then(|place| gpio_line(board, line, &place));
         findings.push(examined.unwrap_or_else(Finding::from));
     }
     findings.extend(declared_rails(board));
-    findings.extend(untimed_pwm(board));
     findings.extend(dimming(board).unwrap_or_else(|trouble| vec![trouble.into()]));
     findings.extend(board.sensor.as_ref().map(|it| match sensor::read_celsius(it) {
         Ok(celsius) => Finding::fine(format!("the sensor reads {celsius:.1} C")),
@@ -119,7 +57,17 @@ pub fn board(board: &Board, machine: &Machine) -> Examined {
     Examined { findings, fitted }
 }
 
-/// The figures that paneld goes by, since one that the file leaves out is easily far too slow.
+fn gpio_line(board: &Board, line: &Line, place: &gpio::Place) -> Result<Finding, Trouble> {
+    if !place.is_daemons() {
+        place.check_free(board, line)?;
+    }
+    let held = if place.is_daemons() { ", held by paneld" } else { "" };
+    let (pin, offset, chip) = (&line.pin, place.offset, place.chip.display());
+    Ok(Finding::fine(format!("{pin} is line {offset} of {chip}{held}")))
+}
+
+/// Shows the rise and fall times that paneld uses. Where the file leaves one out, the default may
+/// be far slower than the real rail.
 fn declared_rails(board: &Board) -> impl Iterator<Item = Finding> {
     let graph = &board.panel.graph;
     let declared = (0..graph.declared().len()).map(Signal::Declared);
@@ -127,17 +75,6 @@ fn declared_rails(board: &Board) -> impl Iterator<Item = Finding> {
         let ms = |on| figure(in_milliseconds(board.power.ramps.of(Edge { signal, on })));
         let (name, rise, fall) = (graph.name(signal), ms(true), ms(false));
         Finding::fine(format!("{name} is taken to rise in {rise} ms and to fall in {fall} ms"))
-    })
-}
-
-fn untimed_pwm(board: &Board) -> Option<Finding> {
-    let windows = board.panel.graph.windows().iter().filter(|window| window.names(Signal::Pwm));
-    let labels: Vec<&str> = windows.map(|window| window.label.as_str()).collect();
-    (board.backlight.output.is_none() && !labels.is_empty()).then(|| {
-        let labels = labels.join("; ");
-        Finding::warning(format!(
-            "paneld has no PWM to move, so the board itself must keep {labels}"
-        ))
     })
 }
 
@@ -152,42 +89,53 @@ fn if_writable(path: &Path, fine: String) -> Finding {
     }
 }
 
-/// Leaves the board as the device tree completes it.
+/// It also replaces `board` with what the device tree makes of it.
 fn display(board: &mut Board, chips: &[gpio::Chip]) -> Result<Vec<Finding>, Trouble> {
     let (card, connector) = card::locate(board)?;
     let (name, path) = (&connector.name, card.path.display());
     let mut findings = vec![if_writable(&card.path, format!("the connector is {name} of {path}"))];
-
-    let masters = card::masters(&card.path);
-    let is_daemons = masters.iter().any(|master| master.starts_with(DAEMON_PROCESS));
-    let mut lines = chips.iter().flat_map(|chip| chip.lines.iter().flatten());
-    // A board may give paneld no line to hold.
-    let is_daemon_there = lines.any(|line| line.holder.as_deref() == Some(gpio::CONSUMER))
-        || card::is_open_in(&card.path, DAEMON_PROCESS);
-    if !masters.is_empty() && !is_daemons {
-        let who = masters.join(" or ");
-        findings.push(if is_daemon_there {
-            Finding::fine(format!("{who} is DRM master of {path}, with paneld watching"))
-        } else {
-            Finding::problem(format!("{who} is DRM master of {path}; stop it, or have it start after paneld (see docs/media-ui.md)"))
-        });
-    }
+    findings.extend(other_master(&card.path, chips));
 
     let soc = Soc::behind(board, &card, &connector);
     let misfit = soc.fit(board).map(|fitted| *board = fitted).err();
     findings.extend(device_tree(board, &soc, misfit));
     findings.extend(listed_modes(board, &connector, &soc));
-    findings.extend(console::framebuffer(&card).map(|framebuffer| {
-        let harm = match board.wiring.vcc_switch.value {
-            VccSwitch::Line => "runs video into it from boot until paneld starts, while VCC is off",
-            _ => "starts it at boot, where the kernel lights a linked backlight without the datasheet's wait",
-        };
-        Finding::warning(format!(
-            "the kernel's console ({framebuffer}) is on the panel, and {harm}; {}",
-            console::REMEDY
-        ))
-    }));
+    findings.extend(kernel_console(board, &card));
     Ok(findings)
+}
+
+/// Another DRM master is a problem only if paneld has yet to start.
+fn other_master(card_path: &Path, chips: &[gpio::Chip]) -> Option<Finding> {
+    let masters = card::masters(card_path);
+    if masters.is_empty() || masters.iter().any(|master| master.starts_with(DAEMON_PROCESS)) {
+        return None;
+    }
+    let mut lines = chips.iter().flat_map(|chip| chip.lines.iter().flatten());
+    // A board may give paneld no line to hold.
+    let is_daemon_running = lines.any(|line| line.holder.as_deref() == Some(gpio::CONSUMER))
+        || card::is_open_in(card_path, DAEMON_PROCESS);
+    let (who, path) = (masters.join(" or "), card_path.display());
+    Some(if is_daemon_running {
+        Finding::fine(format!("{who} is DRM master of {path}, with paneld watching"))
+    } else {
+        Finding::problem(format!(
+            "{who} is DRM master of {path}; stop it, or have it start after paneld (see docs/media-ui.md)"
+        ))
+    })
+}
+
+fn kernel_console(board: &Board, card: &card::Card) -> Option<Finding> {
+    let framebuffer = console::framebuffer(card)?;
+    let harm = match board.wiring.vcc_switch.value {
+        VccSwitch::Line => "runs video into it from boot until paneld starts, while VCC is off",
+        _ => {
+            "starts it at boot, where the kernel lights a linked backlight without the datasheet's wait"
+        }
+    };
+    Some(Finding::warning(format!(
+        "the kernel's console ({framebuffer}) is on the panel, and {harm}; {}",
+        console::REMEDY
+    )))
 }
 
 fn device_tree(board: &Board, soc: &Soc, misfit: Option<Trouble>) -> Vec<Finding> {

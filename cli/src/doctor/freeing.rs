@@ -61,7 +61,8 @@ impl Freed {
         }
     }
 
-    /// The regulator stays, without its line. It keeps its pins set up, and its own supply on.
+    /// Takes the line from a regulator, unless a node other than `harmless_user` shares the supply.
+    /// The regulator's node stays, to keep its pins set up and its own supply on.
     fn free_supply(
         &mut self,
         supply: &ShippedSupply,
@@ -96,7 +97,7 @@ impl Freed {
         if let Some(supply) = backlight.supply.filter(|supply| !is_vcc(supply)) {
             vbl = self.free_supply(&supply, None);
             if vbl.is_none() {
-                // Nothing would switch it on any more.
+                // Without the backlight's driver, nothing would switch this supply on.
                 self.change(supply.node, vec![("regulator-always-on", Value::Empty)]);
             }
         }

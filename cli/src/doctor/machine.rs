@@ -26,33 +26,8 @@ impl Machine {
     }
 
     pub fn describe(&self) -> String {
-        let mut rows = Vec::new();
-        for card in &self.cards {
-            rows.push(row![card.path.display(), card.names.join(", ")]);
-            for connector in &card.connectors {
-                let first =
-                    connector.modes.first().map_or(String::new(), |size| format!(", first {size}"));
-                rows.push(row![
-                    format!("  {}", connector.name),
-                    format!("{}, {} mode(s){first}", connector.status, connector.modes.len())
-                ]);
-            }
-        }
-        for chip in &self.chips {
-            let about = chip.lines.as_ref().map_or_else(String::clone, |lines| {
-                format!("{}, {} lines", chip.label, lines.len())
-            });
-            rows.push(row![chip.path.display(), about]);
-            for (offset, line) in chip.lines.iter().flatten().enumerate() {
-                let holder = line
-                    .holder
-                    .as_ref()
-                    .map_or(String::new(), |holder| format!(" (held by {holder})"));
-                if !(line.name.is_empty() && holder.is_empty()) {
-                    rows.push(row![format!("  line {offset}"), format!("{}{holder}", line.name)]);
-                }
-            }
-        }
+        let mut rows: Vec<_> = self.cards.iter().flat_map(card_rows).collect();
+        rows.extend(self.chips.iter().flat_map(chip_rows));
         rows.extend(
             self.pwms
                 .iter()
@@ -94,4 +69,32 @@ impl Machine {
             "pwm_chips": dimmers(&self.pwms, "channels"), "backlights": dimmers(&self.backlights, "levels"),
         })
     }
+}
+
+fn card_rows(card: &Card) -> Vec<Vec<String>> {
+    let mut rows = vec![row![card.path.display(), card.names.join(", ")]];
+    for connector in &card.connectors {
+        let first = connector.modes.first().map_or(String::new(), |size| format!(", first {size}"));
+        rows.push(row![
+            format!("  {}", connector.name),
+            format!("{}, {} mode(s){first}", connector.status, connector.modes.len())
+        ]);
+    }
+    rows
+}
+
+/// A line that has neither a name nor a holder is left out.
+fn chip_rows(chip: &Chip) -> Vec<Vec<String>> {
+    let about = match &chip.lines {
+        Ok(lines) => format!("{}, {} lines", chip.label, lines.len()),
+        Err(reason) => reason.clone(),
+    };
+    let mut rows = vec![row![chip.path.display(), about]];
+    for (offset, line) in chip.lines.iter().flatten().enumerate() {
+        let holder = line.holder.as_ref().map_or(String::new(), |by| format!(" (held by {by})"));
+        if !(line.name.is_empty() && holder.is_empty()) {
+            rows.push(row![format!("  line {offset}"), format!("{}{holder}", line.name)]);
+        }
+    }
+    rows
 }

@@ -1,6 +1,7 @@
 //! `doctor`: lists this machine's devices and holds a board file against them. It moves nothing.
 
 mod examine;
+mod finding;
 mod freeing;
 mod known_panels;
 mod machine;
@@ -19,7 +20,7 @@ use serde_json::json;
 
 use crate::keepers;
 use crate::output::{Output, columns, row};
-use examine::{Finding, Severity};
+use finding::{Finding, Severity};
 use machine::Machine;
 
 const DEFAULT_BOARD: &str = "/etc/paneld/board.toml";

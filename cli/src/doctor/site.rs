@@ -15,7 +15,8 @@ pub struct Site<'a> {
     pub node: Option<ShippedPanel>,
     /// Other panels' nodes that would do as well.
     pub rivals: Vec<String>,
-    /// The names that belong to one line each, which neither the kernel nor a program holds.
+    /// The names of the lines that neither the kernel nor a program holds. A name that two lines
+    /// share is left out.
     pub free_lines: Vec<String>,
 }
 
@@ -23,12 +24,12 @@ impl<'a> Site<'a> {
     pub fn find(
         machine: &'a Machine,
         tree: &Shipped,
-        is_running: bool,
+        is_this_machine: bool,
         panel: Option<&Panel>,
     ) -> Self {
         let on_card =
             |card: &'a Card| tree.panels_of(card).into_iter().map(move |it| (Some(card), it));
-        let mut nodes: Vec<_> = match is_running {
+        let mut nodes: Vec<_> = match is_this_machine {
             true => machine.cards.iter().flat_map(on_card).collect(),
             false => tree.panels().into_iter().map(|node| (None, node)).collect(),
         };
@@ -41,11 +42,11 @@ impl<'a> Site<'a> {
             output: output(machine, card.flatten(), panel),
             node,
             rivals: nodes.map(|(_, node)| node.node()).collect(),
-            free_lines: free_lines(machine, tree, is_running),
+            free_lines: free_lines(machine, tree, is_this_machine),
         }
     }
 
-    /// The tree's, or else that of the connector's own mode.
+    /// The panel's size in pixels, from the tree or else from the connector's first mode.
     pub fn size(&self) -> Option<(u32, u32)> {
         self.node.as_ref().and_then(ShippedPanel::size).or_else(|| {
             let connector = self.output.map(|it| it.1).filter(|it| it.is_for_a_panel())?;
@@ -62,7 +63,7 @@ impl<'a> Site<'a> {
     }
 }
 
-/// The node that names the panel is best, then one of its size, then one with its interface.
+/// Lower is better. The node that names the panel is best, then one of its size, then one with its interface.
 fn unfitness(node: &ShippedPanel, panel: Option<&Panel>) -> [bool; 4] {
     let is_lvds = node.link().is_some();
     let Some(panel) = panel else { return [false, false, false, !is_lvds] };
@@ -95,12 +96,12 @@ fn output<'a>(
     usable.min_by_key(|(_, connector)| unfitness(connector))
 }
 
-fn free_lines(machine: &Machine, tree: &Shipped, is_running: bool) -> Vec<String> {
+fn free_lines(machine: &Machine, tree: &Shipped, is_this_machine: bool) -> Vec<String> {
     let in_tree = tree.line_names();
     let live = machine.chips.iter().flat_map(|chip| chip.lines.iter().flatten());
     let live =
         live.map(|it| (it.name.clone(), it.holder.as_ref().is_some_and(|by| by != CONSUMER)));
-    let lines: Vec<_> = if is_running { live.collect() } else { in_tree.clone() };
+    let lines: Vec<_> = if is_this_machine { live.collect() } else { in_tree.clone() };
     // The tree also knows the lines of a driver that has yet to load.
     let is_free = |(name, is_held): &&(String, bool)| {
         !is_held

@@ -1,7 +1,7 @@
 //! The text of a board file to begin with. What is only a guess is marked, or written as a comment
 //! where a wrong guess could switch anything.
 
-use paneld_devices::shipped::{ShippedPanel, ShippedPwm};
+use paneld_devices::shipped::{ShippedBacklight, ShippedPanel, ShippedPwm};
 use paneld_panels::diagram::Cycle;
 use paneld_panels::sequence::{Edge, Signal};
 use paneld_panels::spec::{Frequency, Interface};
@@ -18,12 +18,12 @@ const EXAMPLE_RAMP_MS: f64 = 10.0;
 
 pub struct Starter<'a> {
     pub site: &'a Site<'a>,
-    /// With its id or path.
+    /// The panel, and the id or path by which the file names it.
     pub panel: Option<(&'a Panel, &'a str)>,
     pub freed: &'a Freed,
-    /// For the head of the file.
+    /// Comments for the head of the file.
     pub remarks: Vec<String>,
-    /// The names of the windows that refuse the start.
+    /// The names of the windows that nobody keeps, for which paneld would refuse to start.
     pub unkept: Vec<String>,
 }
 
@@ -52,7 +52,7 @@ impl Starter<'_> {
     fn display(&self) -> Vec<String> {
         let mut lines = vec!["\n[display]".to_owned()];
         if let Some((card, connector)) = self.site.output {
-            lines.extend(card.names.first().map(|name| format!("device = {}", string(name))));
+            lines.extend(card.names.first().map(|name| device_entry(name)));
             let entry = format!("connector = {}", string(&connector.name));
             let kind = |name: &str| name.split('-').next().map(String::from);
             let alike = card.connectors.iter().filter(|it| kind(&it.name) == kind(&connector.name));
@@ -96,43 +96,43 @@ impl Starter<'_> {
         let header = "\n[backlight]".to_owned();
         let note = "this panel times its PWM, which paneld can do only with `pwm` and BLON";
         let mut lines = vec![if times_pwm { with_note(header, note) } else { header }];
-        let device = |name: &str| format!("device = {}", string(name));
-        let node = self.site.node.as_ref();
-        match (&self.freed.light, node.and_then(ShippedPanel::backlight)) {
+        match (&self.freed.light, self.site.node.as_ref().and_then(ShippedPanel::backlight)) {
             (Some(light), _) => {
                 lines.extend(
                     light.pwm.iter().flat_map(|pwm| self.pwm(pwm, light.has_falling_levels)),
                 );
             }
-            (_, Some(backlight)) => {
-                let entry = device(&self.site.backlight_name(&backlight.node));
-                lines.push(match backlight.is_linked {
-                    true => entry,
-                    false => {
-                        guessed(entry, "the panel's node does not name it, but there is no other")
-                    }
-                });
-                if backlight.has_falling_levels {
-                    let entry = "# device_active_low = true".to_owned();
-                    lines.push(guessed(entry, "its levels fall, as behind an inverter"));
-                }
-            }
-            (None, None) => {
-                let (machine, in_tree) =
-                    (self.site.machine, node.map(ShippedPanel::unclaimed_backlights));
-                let devices = match in_tree.filter(|nodes| !nodes.is_empty()) {
-                    Some(nodes) => nodes.iter().map(|it| self.site.backlight_name(it)).collect(),
-                    None => machine.backlights.iter().map(|it| it.name.clone()).collect::<Vec<_>>(),
-                };
-                let pwm = |chip| format!("pwm = {{ chip = {}, channel = 0 }}", string(chip));
-                let choices = machine.pwms.iter().map(|chip| pwm(&chip.parent));
-                let choices = choices.chain(devices.iter().map(|name| device(name)));
-                lines.extend(
-                    choices.map(|entry| guessed(format!("# {entry}"), "is this the panel's?")),
-                );
-            }
+            (None, Some(backlight)) => lines.extend(self.kernel_backlight(&backlight)),
+            (None, None) => lines.extend(self.possible_dimmers()),
         }
         lines
+    }
+
+    fn kernel_backlight(&self, backlight: &ShippedBacklight) -> Vec<String> {
+        let entry = device_entry(&self.site.backlight_name(&backlight.node));
+        let mut lines = vec![match backlight.is_linked {
+            true => entry,
+            false => guessed(entry, "the panel's node does not name it, but there is no other"),
+        }];
+        if backlight.has_falling_levels {
+            let entry = "# device_active_low = true".to_owned();
+            lines.push(guessed(entry, "its levels fall, as behind an inverter"));
+        }
+        lines
+    }
+
+    /// Each PWM chip and backlight device that could be the panel's, as a comment.
+    fn possible_dimmers(&self) -> Vec<String> {
+        let machine = self.site.machine;
+        let in_tree = self.site.node.as_ref().map(ShippedPanel::unclaimed_backlights);
+        let devices: Vec<String> = match in_tree.filter(|nodes| !nodes.is_empty()) {
+            Some(nodes) => nodes.iter().map(|it| self.site.backlight_name(it)).collect(),
+            None => machine.backlights.iter().map(|it| it.name.clone()).collect(),
+        };
+        let pwm = |chip| format!("pwm = {{ chip = {}, channel = 0 }}", string(chip));
+        let choices = machine.pwms.iter().map(|chip| pwm(&chip.parent));
+        let choices = choices.chain(devices.iter().map(|name| device_entry(name)));
+        choices.map(|entry| guessed(format!("# {entry}"), "is this the panel's?")).collect()
     }
 
     fn pwm(&self, pwm: &ShippedPwm, has_falling_levels: bool) -> Vec<String> {
@@ -156,6 +156,10 @@ impl Starter<'_> {
         lines.extend(is_allowed.then(|| format!("frequency_hz = {}", figure(hz))));
         lines
     }
+}
+
+fn device_entry(name: &str) -> String {
+    format!("device = {}", string(name))
 }
 
 /// VCC's rise and fall, those of each declared rail, and any other that the panel limits.

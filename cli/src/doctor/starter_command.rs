@@ -8,13 +8,13 @@ use paneld_devices::shipped::Shipped;
 use paneld_panels::{Board, Diagnostic, Panel, Source, catalog};
 use serde_json::json;
 
-use super::examine::{self, Finding, Severity};
+use super::finding::{Finding, Severity};
 use super::freeing::Freed;
 use super::machine::Machine;
 use super::site::Site;
 use super::starter::Starter;
 use super::toml_text::comment;
-use super::{known_panels, overlay};
+use super::{examine, known_panels, overlay};
 use crate::output::{Output, write_new};
 
 /// What messages call the file, which has no name yet.
@@ -47,7 +47,7 @@ pub fn run(args: &Args, name: Option<&str>, output: Output) -> anyhow::Result<Ex
         None => Freed::default(),
     };
     let fitting = known_panels::fitting(&site);
-    let name = name.map(as_seen_from_anywhere);
+    let name = name.map(id_or_absolute_path);
     let mut starter = Starter {
         site: &site,
         panel: panel.as_ref().zip(name.as_deref()),
@@ -77,8 +77,8 @@ pub fn run(args: &Args, name: Option<&str>, output: Output) -> anyhow::Result<Ex
     output.print(&report, || text.clone())
 }
 
-/// A board file counts a relative path from its own folder, which is not known yet.
-fn as_seen_from_anywhere(id_or_path: &str) -> String {
+/// A board file takes a relative path from its own folder, which is not known yet.
+fn id_or_absolute_path(id_or_path: &str) -> String {
     let is_id = catalog::ids().contains(&id_or_path.to_lowercase());
     let absolute = std::path::absolute(id_or_path).ok().filter(|_| !is_id);
     absolute.map_or(id_or_path.to_owned(), |path| path.display().to_string())
@@ -131,7 +131,7 @@ fn site_findings(site: &Site, panel: &Panel) -> Vec<Finding> {
     mismatch.into_iter().chain(rivals).collect()
 }
 
-/// Also tells the starter which windows would refuse the start.
+/// Reads the starter's text as paneld would. It also sets `starter.unkept`.
 fn try_out(starter: &mut Starter, args: &Args) -> Vec<Finding> {
     let node = starter.site.node.as_ref();
     let fit = |board: &Board| match node {
@@ -153,7 +153,7 @@ fn try_out(starter: &mut Starter, args: &Args) -> Vec<Finding> {
             }
         }
     };
-    // Problems are put at the head of the file, which would make these line numbers wrong.
+    // Line numbers are taken out, since the problems go at the head of the file and shift its lines.
     for Finding { message, .. } in &mut findings {
         if let Some((_, rest)) = message.strip_prefix(FILE_NAME).and_then(|it| it.split_once(": "))
         {

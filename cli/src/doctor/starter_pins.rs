@@ -29,18 +29,22 @@ pub fn table(site: &Site, panel: Option<&Panel>, freed: &Freed) -> Vec<String> {
     let vbl = light.and_then(|light| light.vbl.as_ref());
     lines.push(vbl.map_or_else(|| optional("VBL"), |line| pin_on("VBL", line)));
     lines.push(optional("POWER_GOOD"));
-    for (panel, name) in panel.iter().flat_map(|panel| panel.pin_names().map(move |it| (panel, it)))
-    {
-        let strap = || strap_for_mapping(site, panel.pins.iter().find(|pin| pin.name == name)?);
-        lines.push(named(site, name).or_else(strap).unwrap_or_else(|| {
-            let entry = format!("# {} = {ANY_LINE}", key(name));
-            match panel.graph.declared().iter().any(|signal| signal.name == name) {
-                true => with_note(entry, "required; { strapped = \"high\" } if the board times it"),
-                false => entry,
-            }
-        }));
+    if let Some(panel) = panel {
+        lines.extend(panel.pin_names().map(|name| panel_pin(site, panel, name)));
     }
     lines
+}
+
+/// The entry for an option pin, or for a signal that the panel file declares.
+fn panel_pin(site: &Site, panel: &Panel, name: &str) -> String {
+    let strap = || strap_for_mapping(site, panel.pins.iter().find(|pin| pin.name == name)?);
+    named(site, name).or_else(strap).unwrap_or_else(|| {
+        let entry = format!("# {} = {ANY_LINE}", key(name));
+        match panel.graph.declared().iter().any(|signal| signal.name == name) {
+            true => with_note(entry, "required; { strapped = \"high\" } if the board times it"),
+            false => entry,
+        }
+    })
 }
 
 /// The entry for a free line that is called after this pin.
@@ -56,31 +60,37 @@ fn named(site: &Site, pin: &str) -> Option<String> {
 
 fn vcc(site: &Site, freed: &Freed) -> String {
     const ALWAYS_ON: &str = "VCC = { strapped = \"high\" }";
-    let kernel = || "VCC = { owner = \"kernel\" }".to_owned();
-    let supply = site.node.as_ref().and_then(|node| node.power().supply);
-    match (&freed.vcc, supply.map(|supply| supply.regulator), named(site, "VCC"), &site.node) {
-        (Some(line), ..) if site.node.as_ref().is_some_and(|node| node.supply().is_none()) => {
-            guessed(pin_on("VCC", line), "this was the panel's enable-gpios; does it switch VCC?")
-        }
-        (Some(line), ..) => pin_on("VCC", line),
-        (_, Some(Some(regulator)), ..) => with_note(kernel(), &regulator),
-        (_, Some(None), ..) => guessed(
-            kernel(),
-            "the kernel switches the panel's enable-gpios; if that is not VCC, write { strapped = \"high\" }",
-        ),
-        (_, _, Some(line), _) => line,
-        (.., Some(node)) if node.has_power_supply() => {
+    const KERNELS: &str = "VCC = { owner = \"kernel\" }";
+    let node = site.node.as_ref();
+    if let Some(line) = &freed.vcc {
+        let entry = pin_on("VCC", line);
+        return match node.is_some_and(|node| node.supply().is_none()) {
+            true => guessed(entry, "this was the panel's enable-gpios; does it switch VCC?"),
+            false => entry,
+        };
+    }
+    if let Some(supply) = node.and_then(|node| node.power().supply) {
+        return match supply.regulator {
+            Some(regulator) => with_note(KERNELS.to_owned(), &regulator),
+            None => guessed(
+                KERNELS.to_owned(),
+                "the kernel switches the panel's enable-gpios; if that is not VCC, write { strapped = \"high\" }",
+            ),
+        };
+    }
+    named(site, "VCC").unwrap_or_else(|| match node {
+        Some(node) if node.has_power_supply() => {
             with_note(ALWAYS_ON.to_owned(), "the panel's power-supply is always on")
         }
-        (.., Some(_)) => guessed(
+        Some(_) => guessed(
             ALWAYS_ON.to_owned(),
             "the tree gives the panel no supply; if a line switches it, name that",
         ),
-        _ => with_note(
+        None => with_note(
             format!("# VCC = {ANY_LINE}"),
             "required; { strapped = \"high\" } if it is always on",
         ),
-    }
+    })
 }
 
 /// A board that ships with a mapping has tied the panel's pin to suit.

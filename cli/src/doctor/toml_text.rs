@@ -1,4 +1,4 @@
-//! Pieces of a board file. Whatever comes from a device or a tree stays text in them.
+//! Pieces of a board file's TOML. Names from a device or a tree are escaped, so they cannot add entries.
 
 use paneld_devices::TreeLine;
 use paneld_panels::text::printable;

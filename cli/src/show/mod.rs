@@ -4,13 +4,14 @@ mod text;
 
 use std::process::ExitCode;
 
-use paneld_panels::sequence::{Declared, Edge, Window};
+use paneld_panels::sequence::{Declared, Window};
 use paneld_panels::solver::{DriverLimits, Solver};
 use paneld_panels::{Limit, Panel, Span, catalog};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::check::warn_of_slips;
+use crate::check::print_warnings;
+use crate::diagram::edge_name;
 use crate::output::{Output, columns, row};
 
 pub fn list(output: Output) -> anyhow::Result<ExitCode> {
@@ -61,12 +62,9 @@ struct ShownSpan<'a> {
 impl<'a> Shown<'a> {
     fn of(panel: &'a Panel) -> Self {
         let graph = &panel.graph;
-        let edge = |edge: Edge| {
-            format!("{} {}", graph.name(edge.signal), if edge.on { "on" } else { "off" })
-        };
         let span = |window: &'a Window| ShownSpan {
-            from: edge(window.from),
-            to: edge(window.to),
+            from: edge_name(panel, window.from),
+            to: edge_name(panel, window.to),
             key: window.span,
             ms: &window.limit,
         };
@@ -79,6 +77,6 @@ pub fn show(panel: &str, output: Output) -> anyhow::Result<ExitCode> {
     if let Some(doubt) = panel.source.encoding_doubt() {
         eprintln!("warning: {doubt}");
     }
-    warn_of_slips(&panel);
+    print_warnings(&panel);
     output.print(&Shown::of(&panel), || text::describe(&panel))
 }

@@ -1,7 +1,7 @@
 //! A panel file as tables for people.
 
 use paneld_panels::sequence::Kind;
-use paneld_panels::spec::{Band, ClockEdge, Follows, Frequency, Screen, TimingRows};
+use paneld_panels::spec::{Band, ClockEdge, Follows, Frequency, Pin, Screen, TimingRows};
 use paneld_panels::text::{figure, printable};
 use paneld_panels::{Limit, Panel};
 
@@ -170,28 +170,7 @@ fn pins(panel: &Panel) -> String {
     ]];
     let mut timings = String::new();
     for pin in &panel.pins {
-        let set_by = match (&pin.option, pin.follows) {
-            (Some(option), _) => format!("option {option}"),
-            (None, Follows::Mode) => "the mode".to_owned(),
-            (None, Follows::Dimming) => "the board's dimming".to_owned(),
-            (None, _) => "the board's mapping".to_owned(),
-        };
-        let drive = if pin.open_drain { "open-drain" } else { "push-pull" };
-        rows.push(row![
-            format!("  {}", pin.name),
-            set_by,
-            pin.low,
-            pin.high,
-            if pin.must_not_float { "not allowed" } else { pin.value(pin.open_high) },
-            drive,
-            pin.grade,
-            pin.section,
-            if pin.while_lit {
-                format!("may change ({})", pin.while_lit_grade)
-            } else {
-                "kept".to_owned()
-            }
-        ]);
+        rows.push(pin_row(pin));
         for high in [false, true] {
             let title = format!("with {} at {}", pin.name, pin.value(high));
             timings += &timing_rows(&title, pin.rows(high));
@@ -200,6 +179,24 @@ fn pins(panel: &Panel) -> String {
         }
     }
     if panel.pins.is_empty() { String::new() } else { columns(&rows) + &timings }
+}
+
+fn pin_row(pin: &Pin) -> Vec<String> {
+    let set_by = match (&pin.option, pin.follows) {
+        (Some(option), _) => format!("option {option}"),
+        (None, Follows::Mode) => "the mode".to_owned(),
+        (None, Follows::Dimming) => "the board's dimming".to_owned(),
+        (None, _) => "the board's mapping".to_owned(),
+    };
+    let left_open = if pin.must_not_float { "not allowed" } else { pin.value(pin.open_high) };
+    let drive = if pin.open_drain { "open-drain" } else { "push-pull" };
+    let while_lit = if pin.while_lit {
+        format!("may change ({})", pin.while_lit_grade)
+    } else {
+        "kept".to_owned()
+    };
+    let name = format!("  {}", pin.name);
+    row![name, set_by, pin.low, pin.high, left_open, drive, pin.grade, pin.section, while_lit]
 }
 
 fn backlight(panel: &Panel) -> String {

@@ -11,25 +11,27 @@ use nix::sys::signal::{SigSet, Signal, kill};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::unistd::Pid;
 
-const ENDING: [Signal; 3] = [Signal::SIGTERM, Signal::SIGINT, Signal::SIGQUIT];
-const OTHERS: [Signal; 4] = [Signal::SIGHUP, Signal::SIGUSR1, Signal::SIGUSR2, Signal::SIGCHLD];
+const ENDING_SIGNALS: [Signal; 3] = [Signal::SIGTERM, Signal::SIGINT, Signal::SIGQUIT];
+const OTHER_SIGNALS: [Signal; 4] =
+    [Signal::SIGHUP, Signal::SIGUSR1, Signal::SIGUSR2, Signal::SIGCHLD];
 
 pub struct Child {
     pub command: Command,
     handled: SigSet,
 }
 
-/// Any thread may call it.
+/// Has SIGTERM sent to the command. Any thread may call it.
 pub fn ask_to_end(reason: &str) {
     eprintln!("panelctl: {reason}; asking the command to end");
-    // By way of our own queue, since only its reader knows if the child still lives.
+    // We signal ourselves, and `wait` passes it on. Only `wait` knows that the child's pid is
+    // still the child's.
     let _ = kill(Pid::this(), Signal::SIGTERM);
 }
 
 impl Child {
     /// Call before any thread is started, so that none of them takes the signals.
     pub fn new(program: &OsStr, arguments: &[OsString]) -> Result<Self> {
-        let handled: SigSet = ENDING.into_iter().chain(OTHERS).collect();
+        let handled: SigSet = ENDING_SIGNALS.into_iter().chain(OTHER_SIGNALS).collect();
         handled.thread_block()?;
         let mut command = Command::new(program);
         let prepare = || {
@@ -45,8 +47,8 @@ impl Child {
         Ok(Self { command, handled })
     }
 
-    /// For a long wait before there is a command to pass signals on to. The work has a thread of
-    /// its own, so that any threads that it starts keep the signals blocked.
+    /// Lets signals end this process during `work`, a long wait before the command has started. The
+    /// work has a thread of its own, so that any threads that it starts keep the signals blocked.
     pub fn while_killable<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
         std::thread::scope(|scope| {
             let worker = std::thread::Builder::new().spawn_scoped(scope, work)?;
@@ -80,11 +82,11 @@ fn wait(mut child: process::Child, signals: &SignalFd, on_ending: impl Fn()) -> 
         let Some(info) = signals.read_signal()? else { continue };
         let signal = Signal::try_from(info.ssi_signo.cast_signed())?;
         // The terminal sends its keys to the whole process group, so the child has had those.
-        let is_a_key = info.ssi_code == nix::libc::SI_KERNEL && signal != Signal::SIGHUP;
-        if signal != Signal::SIGCHLD && !is_a_key {
+        let is_from_keyboard = info.ssi_code == nix::libc::SI_KERNEL && signal != Signal::SIGHUP;
+        if signal != Signal::SIGCHLD && !is_from_keyboard {
             kill(Pid::from_raw(child.id().cast_signed()), signal)?;
         }
-        if ENDING.contains(&signal) {
+        if ENDING_SIGNALS.contains(&signal) {
             on_ending();
         }
     }

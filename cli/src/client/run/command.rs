@@ -1,4 +1,4 @@
-//! The command line of `run`, and the choice between its two ways.
+//! The command line of `run`, and the choice between a lease and a hand-over.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -32,7 +32,7 @@ pub fn run(args: &Args, bus: Bus) -> Result<ExitCode> {
         return hand_over::run(child, args.keep_running, bus);
     }
     let library = library::find()?;
-    let obstacle = match library::why_passed_by(program, &library) {
+    let obstacle = match library::why_cannot_preload(program, &library) {
         Some(reason) => reason,
         None => match child.while_killable(|| Relay::new(Daemon::connect(bus)?))? {
             Ok(relay) => return run_on_lease(child, relay, &library, args.keep_running),

@@ -1,4 +1,5 @@
-//! paneld as a lessee sees it: calls that ride out a restart, and word of every change to the video.
+//! The lessee's connection to paneld. It retries calls across a restart, and wakes waiting threads
+//! when the video or the lease changes.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -14,30 +15,31 @@ const CALL_LIMIT: Duration = Duration::from_secs(25);
 const RESTART_LIMIT: Duration = Duration::from_secs(5);
 const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
+/// What the relay's threads wait on.
 #[derive(Clone, Default)]
 pub struct News {
-    /// Grows when the video starts or stops, and when paneld comes or goes.
+    /// Grows with each event: the video starts or stops, paneld comes or goes, or a field below is set.
     pub count: u64,
-    /// paneld's word for why the lease is over.
+    /// The reason that paneld gave for ending the lease.
     pub ended_because: Option<String>,
-    /// The command has been told to end, which a call that is held would keep it from.
+    /// The command has been told to end, so its calls must stop waiting for the video.
     pub is_command_ending: bool,
     /// A call that waited for the video has had to fail, or the lease is over.
     pub is_command_cut_off: bool,
 }
 
 #[derive(Default)]
-struct Bulletin {
+struct SharedNews {
     news: Mutex<News>,
-    bell: Condvar,
+    changed: Condvar,
 }
 
-impl Bulletin {
+impl SharedNews {
     fn post(&self, change: impl FnOnce(&mut News)) {
         let mut news = lock(&self.news);
         news.count += 1;
         change(&mut news);
-        self.bell.notify_all();
+        self.changed.notify_all();
     }
 }
 
@@ -48,7 +50,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Daemon {
     pub bus: Bus,
     pub panel: PanelProxy<'static>,
-    bulletin: Arc<Bulletin>,
+    shared: Arc<SharedNews>,
     failing_since: Mutex<Option<Instant>>,
     /// The count of the news at which paneld last said that the lease stands.
     confirmed_at: Mutex<Option<u64>>,
@@ -64,46 +66,46 @@ impl Daemon {
             let owners = panel.inner().receive_owner_changed().await?.map(|_| None);
             anyhow::Ok((panel, stream::or(ends, stream::or(videos, owners))))
         })?;
-        let bulletin = Arc::new(Bulletin::default());
-        let posted = bulletin.clone();
+        let shared = Arc::new(SharedNews::default());
+        let for_thread = shared.clone();
         std::thread::Builder::new().spawn(move || {
             zbus::block_on(reasons.for_each(|reason| {
-                posted.post(|news| news.ended_because = news.ended_because.take().or(reason));
+                for_thread.post(|news| news.ended_because = news.ended_because.take().or(reason));
             }));
-            // The bus has gone, which whoever waits must find out.
-            posted.post(|_| ());
+            // The bus has gone. Waiting threads are woken, so that their next call finds that out.
+            for_thread.post(|_| ());
         })?;
         Ok(Self {
             bus,
             panel,
-            bulletin,
+            shared,
             failing_since: Mutex::default(),
             confirmed_at: Mutex::default(),
         })
     }
 
     pub fn news(&self) -> News {
-        lock(&self.bulletin.news).clone()
+        lock(&self.shared.news).clone()
     }
 
     pub fn wait_for_news_after(&self, seen: &News) {
-        let news = lock(&self.bulletin.news);
-        drop(self.bulletin.bell.wait_while(news, |news| news.count == seen.count));
+        let news = lock(&self.shared.news);
+        drop(self.shared.changed.wait_while(news, |news| news.count == seen.count));
     }
 
     pub fn note_command_ending(&self) {
-        self.bulletin.post(|news| news.is_command_ending = true);
+        self.shared.post(|news| news.is_command_ending = true);
     }
 
     pub fn note_command_cut_off(&self) {
         if !self.news().is_command_cut_off {
-            self.bulletin.post(|news| news.is_command_cut_off = true);
+            self.shared.post(|news| news.is_command_cut_off = true);
         }
     }
 
-    /// What paneld has said of an earlier lease is not about the one that it has just granted.
+    /// Forgets why an earlier lease ended.
     pub fn note_new_lease(&self) {
-        lock(&self.bulletin.news).ended_because = None;
+        lock(&self.shared.news).ended_because = None;
     }
 
     /// Tries again for as long as paneld may just be restarting.
@@ -128,7 +130,8 @@ impl Daemon {
         }
     }
 
-    /// Asks only if there has been news. [`Error::NotNow`] means that paneld has no lease for us.
+    /// Checks that the lease still stands. paneld is asked only if there has been news since the
+    /// last check. [`Error::NotNow`] means that it has no lease for us.
     pub fn confirm_lease(&self) -> Result<(), Error> {
         let count = Some(self.news().count);
         if *lock(&self.confirmed_at) != count {

@@ -1,4 +1,4 @@
-//! One lease, and what its program has asked of the signal.
+//! One lease. It turns the program's changes to the video signal into calls to paneld.
 
 use anyhow::{Context, Result};
 use paneld_dbus::{Error, PropertyChange};
@@ -16,10 +16,14 @@ pub struct Lease {
     /// The process that has opened it.
     pub owner: Option<u32>,
     listing: Listing,
-    /// The running mode as it is listed, and what the kernel had when paneld named it.
-    running: (Mode, Option<Mode>),
-    /// paneld's own framebuffer and mode, as the program finds them.
-    found: (Option<u32>, Mode),
+    /// The running mode, as it is listed.
+    running_mode: Mode,
+    /// The kernel's mode at the time when paneld named `running_mode`.
+    kernel_mode: Option<Mode>,
+    /// paneld's own framebuffer, which the program finds on the screen.
+    found_framebuffer: Option<u32>,
+    /// The mode that the program finds running.
+    found_mode: Mode,
     last_asked: Option<Mode>,
     is_blanked: bool,
     /// What the program has committed while the video was off.
@@ -52,8 +56,10 @@ impl Lease {
         let offered = daemon.call(async |panel| panel.list_modes().await)?;
         let running = listing.update(&offered).context("paneld lists no mode")?;
         Ok(Self {
-            running: (running, card.video()),
-            found: (card.shown_framebuffer(), running),
+            running_mode: running,
+            kernel_mode: card.video(),
+            found_framebuffer: card.shown_framebuffer(),
+            found_mode: running,
             card,
             listing,
             owner: None,
@@ -67,16 +73,18 @@ impl Lease {
     /// not answer, the last known mode will do.
     fn running(&mut self, daemon: &Daemon) -> Mode {
         let video = self.card.video();
-        if video.is_none() || video != self.running.1 {
+        if video.is_none() || video != self.kernel_mode {
             let now = zbus::block_on(async {
                 match self.listing.named(&daemon.panel.status().await.ok()?.mode) {
                     None => self.listing.update(&daemon.panel.list_modes().await.ok()?),
                     listed => listed,
                 }
             });
-            self.running = now.map_or(self.running, |mode| (mode, video));
+            if let Some(mode) = now {
+                (self.running_mode, self.kernel_mode) = (mode, video);
+            }
         }
-        self.running.0
+        self.running_mode
     }
 
     pub fn modes(&mut self, daemon: &Daemon) -> Vec<DrmMode> {
@@ -85,10 +93,15 @@ impl Lease {
     }
 
     pub fn frame_hz(&self) -> f64 {
-        self.running.0.refresh_hz()
+        self.running_mode.refresh_hz()
     }
 
-    pub fn serve(&mut self, signal: Signal, intent: Intent, daemon: &Daemon) -> Result<(), Error> {
+    pub fn set_signal(
+        &mut self,
+        signal: Signal,
+        intent: Intent,
+        daemon: &Daemon,
+    ) -> Result<(), Error> {
         let (mode, running) = (signal.mode.map(to_mode), self.running(daemon));
         let new_mode = mode.filter(|mode| !stands_for(*mode, running));
         if intent == Intent::Repeat {
@@ -97,11 +110,10 @@ impl Lease {
             let refusal = || Error::InvalidArgument("that needs a modeset".to_owned());
             return is_repeat.then_some(()).ok_or_else(refusal);
         }
-        // A program that puts back what it found gives up its rate. It does not ask for the old one,
-        // which the user may have changed since.
-        let (found_framebuffer, found_mode) = self.found;
-        let puts_back = signal.framebuffer == found_framebuffer
-            && mode.is_some_and(|mode| stands_for(mode, found_mode));
+        // A program that puts back what it found only gives up its own rate, which an empty rate
+        // tells paneld. Asking for the old rate would be wrong if the user has changed it since.
+        let puts_back = signal.framebuffer == self.found_framebuffer
+            && mode.is_some_and(|mode| stands_for(mode, self.found_mode));
         let rate = match new_mode {
             _ if puts_back => Some(String::new()),
             Some(mode) => Some(self.rate_of(mode, daemon)?),
@@ -145,6 +157,7 @@ impl Lease {
         daemon.call(async |panel| panel.commit_lease(&changes).await)
     }
 
+    /// Keeps the last value of each property for [`Self::catch_up`].
     pub fn skip(&mut self, changes: &[Change]) {
         for change in changes {
             self.skipped.retain(|it| (it.object, it.property) != (change.object, change.property));
@@ -152,11 +165,11 @@ impl Lease {
         }
     }
 
-    /// Returns whether the video runs. If so, what was skipped is on the screen now.
+    /// Commits what was skipped if the video runs, and returns whether it runs.
     pub fn catch_up(&mut self) -> bool {
         let is_running = self.card.video().is_some();
         if is_running && !self.skipped.is_empty() {
-            // It fails if the program has removed that picture since, and then has a newer one.
+            // This fails if the program has removed that framebuffer, and then it has a newer one.
             let _ = self.card.commit(&std::mem::take(&mut self.skipped));
         }
         is_running

@@ -64,7 +64,8 @@ impl LeasedCard {
             source: ["SRC_X", "SRC_Y", "SRC_W", "SRC_H"].map(id),
         };
         let primary_plane = primary_plane.context("it has no primary plane")?.into();
-        // The library needs atomic commits. But a program sees every plane only if it asks to.
+        // Atomic commits, which the library needs, also switch universal planes on. The program
+        // should see those only if it asks for them.
         node.set_client_capability(ClientCapability::UniversalPlanes, false)?;
         paneld_relay::mark(node.as_fd())?;
         let objects = Objects {
@@ -95,7 +96,7 @@ impl LeasedCard {
         self.node.get_crtc(self.crtc).ok()?.mode().map(from_drm).filter(|_| is_active && is_let_in)
     }
 
-    /// It allows no modeset.
+    /// Commits without `ALLOW_MODESET`.
     pub fn commit(&self, changes: &[Change]) -> io::Result<()> {
         let CommitArrays { mut objects, mut counts, mut properties, mut values } =
             CommitArrays::of(changes);

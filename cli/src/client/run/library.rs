@@ -43,8 +43,9 @@ pub fn preload_list(library: &Path) -> OsString {
     list.join(OsStr::new(":"))
 }
 
-/// `None` for a script too, and for a program that is not there: starting it will say so.
-pub fn why_passed_by(program: &OsStr, library: &Path) -> Option<String> {
+/// Why the program would not load the library. `None` also stands for a script, which cannot be
+/// judged, and for a missing program, which fails when it is started.
+pub fn why_cannot_preload(program: &OsStr, library: &Path) -> Option<String> {
     let path = locate(program)?;
     let (file, ours, theirs) = (path.metadata().ok()?, read_elf(library)?, read_elf(&path)?);
     let has = |bit: Mode| file.mode() & bit.bits() != 0;

@@ -29,23 +29,22 @@ pub fn stands_for(asked: Mode, real: Mode) -> bool {
     asked == real || asked == as_shown(real).0
 }
 
-/// Programs keep indexes into it, so a mode is only ever added at the end.
+/// Each mode, with the rate by which paneld is asked for it.
+/// Programs keep indexes into the list, so a mode is only ever added at the end.
 #[derive(Default)]
 pub struct Listing(Vec<(String, Mode)>);
 
 impl Listing {
-    /// Takes in paneld's list, and returns the running mode as it is listed here.
+    /// Takes in paneld's list, whose first mode is the running one. Returns that as it is listed here.
     pub fn update(&mut self, offered: &[ModeInfo]) -> Option<Mode> {
-        let mut entries = offered.iter().map(|ModeInfo { rate, timing }| {
+        for ModeInfo { rate, timing } in offered {
             let mode = from_timing(timing);
-            // An option or an upgrade may have changed the totals of a rate.
-            let known = self.0.iter().map(|it| it.1).find(|known| known.name() == mode.name());
-            self.0.extend(known.is_none().then(|| (rate.clone(), mode)));
-            known.unwrap_or(mode)
-        });
-        let running = entries.next();
-        entries.for_each(drop);
-        running
+            // Modes go by name, since an option or an upgrade may have changed the totals of a rate.
+            if self.named(&mode.name()).is_none() {
+                self.0.push((rate.clone(), mode));
+            }
+        }
+        self.named(&from_timing(&offered.first()?.timing).name())
     }
 
     pub fn named(&self, name: &str) -> Option<Mode> {

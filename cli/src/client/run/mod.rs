@@ -1,7 +1,7 @@
 //! `run`: lends the screen to a command for as long as it runs.
 //!
 //! By hand-over the command becomes DRM master. With `--lease` it gets a preloaded library, and
-//! this process relays what that asks for to paneld.
+//! this process relays the library's requests to paneld.
 
 mod child;
 mod command;
@@ -11,7 +11,6 @@ mod lease;
 mod leased_card;
 mod library;
 mod listing;
-
 mod processes;
 mod relay;
 mod server;

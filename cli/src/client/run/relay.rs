@@ -51,7 +51,7 @@ impl Relay {
     }
 
     pub fn answer(&self, request: Request, pid: u32) -> (Reply, Option<OwnedFd>) {
-        // Programs try modes to learn what works, and a refusal is then no news.
+        // Programs try modes to learn what works, so such a refusal is not worth printing.
         let is_probe = matches!(request, Request::Signal(_, Intent::Test | Intent::Repeat));
         let (daemon, lease) = (&self.daemon, || lock(&self.lease));
         let done = |outcome: Result<(), Error>| Ok(outcome.map(|()| Reply::Done)?);
@@ -66,7 +66,7 @@ impl Relay {
                 Ok(Reply::Objects(lease().card.objects.clone()))
             }
             Request::Modes => Ok(Reply::Modes(lease().modes(daemon))),
-            Request::Signal(signal, intent) => done(lease().serve(signal, intent, daemon)),
+            Request::Signal(signal, intent) => done(lease().set_signal(signal, intent, daemon)),
             Request::Modeset(changes) => done(lease().commit_in_the_dark(&changes, daemon)),
             Request::AwaitVideo => self.await_video(),
             Request::SkipIfOff(changes) => self.skip_if_off(&changes),
@@ -92,15 +92,15 @@ impl Relay {
         Reply::Refused(errno as i32)
     }
 
-    /// Each process gets a new lease. The old one may hold events whose data are the last
-    /// process's pointers, and its buffers.
+    /// Each process gets a new lease, since the old one may still hold the last process's buffers,
+    /// and events that point into its memory. `None` if another process has the lease open.
     fn open(&self, pid: u32) -> Result<Option<OwnedFd>> {
         let mut lease = lock(&self.lease);
         if let Some(owner) = lease.owner.filter(|owner| *owner != pid) {
             if processes::has_open(owner, self.card_device) {
                 return Ok(None);
             }
-            // It is refused if an earlier try at this has got no further.
+            // paneld refuses this if an earlier renewal gave the lease back and then failed.
             let _ = zbus::block_on(self.daemon.panel.release_screen());
             *lease = Lease::acquire(&self.daemon)?;
         }
@@ -120,7 +120,7 @@ impl Relay {
             let confirmed = self.daemon.confirm_lease();
             if confirmed.is_err() || news.is_command_ending {
                 self.daemon.note_command_cut_off();
-                self.take_a_frame();
+                self.sleep_one_frame();
                 return Ok(confirmed.map(|()| Reply::Refused(Errno::EACCES as i32))?);
             }
             self.daemon.wait_for_news_after(&news);
@@ -135,13 +135,13 @@ impl Relay {
             }
             lease.skip(changes);
         }
-        self.take_a_frame();
+        self.sleep_one_frame();
         self.daemon.confirm_lease()?;
         Ok(Reply::Skipped)
     }
 
     /// A program that draws as fast as its calls return must not spin.
-    fn take_a_frame(&self) {
+    fn sleep_one_frame(&self) {
         let frame_hz = lock(&self.lease).frame_hz();
         std::thread::sleep(Duration::try_from_secs_f64(1.0 / frame_hz).unwrap_or_default());
     }
@@ -152,7 +152,8 @@ impl Relay {
         loop {
             let news = self.daemon.news();
             lock(&self.lease).catch_up();
-            // We have no lease during a renewal either. So the lock waits for one, and we ask again.
+            // paneld also has no lease for us while `open` renews it. Taking the lock waits for
+            // the renewal to end, and then we ask again.
             if let Err(Error::NotNow(reason)) = self.daemon.confirm_lease()
                 && let _renewed = lock(&self.lease)
                 && self.daemon.confirm_lease().is_err()

@@ -19,12 +19,12 @@ use super::child::ask_to_end;
 use super::processes;
 use super::relay::Relay;
 
-const FIRST_LOOK: Duration = Duration::from_secs(1);
-const SLOWEST_LOOK: Duration = Duration::from_secs(60);
+const FIRST_BYPASS_CHECK_DELAY: Duration = Duration::from_secs(1);
+const LONGEST_BYPASS_CHECK_DELAY: Duration = Duration::from_secs(60);
 const LONGEST_WAIT_FOR_PROGRAM: Duration = Duration::from_secs(20);
 /// How long a program that is told to end may go on without its screen.
-const PATIENCE_WITHOUT_SCREEN: Duration = Duration::from_secs(5);
-const PAUSE: Duration = Duration::from_millis(20);
+const KILL_DELAY: Duration = Duration::from_secs(5);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 pub struct Server {
     pub relay: Arc<Relay>,
@@ -42,7 +42,7 @@ impl Server {
                 match listener.accept() {
                     Ok((connection, _)) => serve(relay, connection.into()),
                     // It may have run out of fds.
-                    Err(_) => std::thread::sleep(PAUSE),
+                    Err(_) => std::thread::sleep(POLL_INTERVAL),
                 }
             }
         })?;
@@ -52,14 +52,14 @@ impl Server {
                 ask_to_end(&reason);
             }
         })?;
-        spawn(&relay, look_for_passers_by)?;
+        spawn(&relay, watch_for_bypass)?;
         let has_killed = Arc::new(AtomicBool::new(false));
         let killed = has_killed.clone();
         spawn(&relay, move |relay| kill_if_stuck(relay, &killed))?;
         Ok(Self { relay, socket_name, has_killed })
     }
 
-    /// What tells the library where we are.
+    /// The environment variable that tells the library of the card and of our socket.
     pub fn variable(&self) -> (&'static OsStr, OsString) {
         let value = format!("{}:{}", self.relay.card_device, self.socket_name);
         (OsStr::from_bytes(paneld_relay::VARIABLE.to_bytes()), value.into())
@@ -73,15 +73,15 @@ impl Server {
             && self.relay.owner().is_some()
             && began.elapsed() < LONGEST_WAIT_FOR_PROGRAM
         {
-            std::thread::sleep(PAUSE);
+            std::thread::sleep(POLL_INTERVAL);
         }
         let could_not_start = [126, 127].map(ExitCode::from).contains(&status);
         if !self.relay.is_library_used() && !could_not_start {
-            warn_of_passing_by();
+            warn_of_bypass();
         }
         // If this fails, our leaving the bus gives the screen back all the same.
         let _ = zbus::block_on(self.relay.daemon.panel.release_screen());
-        // It has only been told to end, so that is what a service manager should see.
+        // The command was asked to end before we killed it, so a service manager should see SIGTERM.
         let as_if_by_sigterm = ExitCode::from(128 + Signal::SIGTERM as u8);
         if self.has_killed.load(Ordering::Relaxed) { as_if_by_sigterm } else { status }
     }
@@ -122,14 +122,15 @@ fn serve(relay: &Arc<Relay>, connection: OwnedFd) {
     });
 }
 
-/// mpv tries a failed page flip again for ever, even on its way out.
+/// Kills a program that has been told to end and has lost its screen, but runs on. mpv does so,
+/// since it retries a failed page flip for ever.
 fn kill_if_stuck(relay: &Relay, has_killed: &AtomicBool) {
     let mut news = relay.daemon.news();
     while !(news.is_command_ending && news.is_command_cut_off) {
         relay.daemon.wait_for_news_after(&news);
         news = relay.daemon.news();
     }
-    std::thread::sleep(PATIENCE_WITHOUT_SCREEN);
+    std::thread::sleep(KILL_DELAY);
     if let Some(owner) = relay.owner().filter(|_| !relay.has_video()) {
         eprintln!("panelctl: the command has not ended without its screen; killing it");
         has_killed.store(true, Ordering::Relaxed);
@@ -138,10 +139,10 @@ fn kill_if_stuck(relay: &Relay, has_killed: &AtomicBool) {
     }
 }
 
-/// Finds a program that has the card without the lease. One that has the lease may load its GPU
-/// driver for a long time before its first call, so it is judged only when it ends.
-fn look_for_passers_by(relay: &Arc<Relay>) {
-    let (mut pause, mut was_open) = (FIRST_LOOK, false);
+/// Warns of a program that has the card open without the lease. One that has the lease may load its
+/// GPU driver for a long time before its first call, so it is judged only when it ends.
+fn watch_for_bypass(relay: &Arc<Relay>) {
+    let (mut pause, mut was_open) = (FIRST_BYPASS_CHECK_DELAY, false);
     loop {
         std::thread::sleep(pause);
         if relay.is_library_used() {
@@ -150,13 +151,13 @@ fn look_for_passers_by(relay: &Arc<Relay>) {
         let is_open =
             relay.owner().is_none() && processes::any_descendant_has_open(relay.card_device);
         if is_open && was_open {
-            return warn_of_passing_by();
+            return warn_of_bypass();
         }
-        (pause, was_open) = ((pause * 2).min(SLOWEST_LOOK), is_open);
+        (pause, was_open) = ((pause * 2).min(LONGEST_BYPASS_CHECK_DELAY), is_open);
     }
 }
 
-fn warn_of_passing_by() {
+fn warn_of_bypass() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
         eprintln!(
