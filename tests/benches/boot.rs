@@ -1,6 +1,7 @@
 //! The figures of docs/benchmarks.md on the time from a cold boot to the light.
+//! Arguments choose among the clocks `counted` and `host`.
 
-use paneld_tests::figures::spread;
+use paneld_tests::figures::{Choice, spread};
 use paneld_tests::rig::Windows;
 use paneld_tests::soc::{self, Guest, Setup, as_shipped};
 use paneld_tests::trace::Event;
@@ -36,15 +37,21 @@ fn measure(name: &str, setup: Setup, board: &str) {
         Setup { flags: [&flags.concat(), &["--board", path][..]].concat().leak(), ..setup }.boot()
     };
     let [least_ms, ..] = Windows::of(setup.panel).least_ms();
-    for (clock, flags) in
-        [("counted instructions", &[][..]), ("this machine's clock", &["--real-time"])]
+    let clocks = [("counted", &[][..]), ("host", &["--real-time"])];
+    for (clock, flags) in clocks.into_iter().filter(|(clock, _)| Choice::of_arguments().has(clock))
     {
-        println!("== {} on {}, {name}, by {clock}", setup.panel, setup.board.name);
+        println!("== {} on {}, {name}, by the {clock} clock", setup.panel, setup.board.name);
         let two_starts = |_| {
             let mut guest = boot(&[flags]);
-            [(); 2].map(|()| from_exec_ms(&mut guest) - least_ms)
+            let [first, second] = [(); 2].map(|()| start_to_light_ms(&mut guest));
+            [first[0], second[0], first[1], second[1]].map(|ms| ms - least_ms)
         };
-        let starts = ["first start to light", "the same with its code translated already"];
+        let starts = [
+            "first start, exec to light",
+            "second start, exec to light",
+            "first start, VCC to light",
+            "second start, VCC to light",
+        ];
         print_spreads(
             starts.map(|it| format!("{it}, {least_ms:.0} ms and")),
             (0..BOOTS).map(two_starts),
@@ -63,20 +70,25 @@ fn print_spreads<const N: usize>(names: [String; N], boots: impl Iterator<Item =
     }
 }
 
-fn light_ms(guest: &mut Guest) -> f64 {
+/// When VCC and the light last came on.
+fn vcc_and_light_ms(guest: &mut Guest) -> [f64; 2] {
     let record = guest.record();
     record.assert_minimums(guest.setup.panel);
-    record.pins.last("BLON+")
+    ["VCC+", "BLON+"].map(|edge| record.pins.last(edge))
 }
 
-/// From the kernel's `execve` of paneld, with nothing else running. It leaves paneld no trace of
-/// the run, so that the next start goes just the same way.
-fn from_exec_ms(guest: &mut Guest) -> f64 {
-    guest.sh(&format!("echo 1 >{TRACING}/events/sched/sched_prepare_exec/enable; spawn; sleep 2"));
+/// From the kernel's `execve` of paneld, and from VCC, with nothing else running. It leaves paneld
+/// no trace of the run, so that the next start goes just the same way.
+fn start_to_light_ms(guest: &mut Guest) -> [f64; 2] {
+    // The off time counts from the boot, and must not be part of this figure.
+    guest.sh(&format!(
+        "sleep 1; echo 1 >{TRACING}/events/sched/sched_prepare_exec/enable; spawn; sleep 2"
+    ));
     guest.stop();
     let lines = guest.sh(&format!("grep 'filename=/usr/bin/paneld ' {TRACING}/trace"));
     guest.sh("rm -rf /run/paneld /var/lib/paneld/*");
-    light_ms(guest) - Event::read_all(&lines).last().unwrap().at_ms
+    let [vcc_ms, light_ms] = vcc_and_light_ms(guest);
+    [light_ms - Event::read_all(&lines).last().unwrap().at_ms, light_ms - vcc_ms]
 }
 
 /// The times of systemd's start, of the start of paneld's process, and of the light.
@@ -87,5 +99,5 @@ fn under_systemd_ms(guest: &mut Guest) -> [f64; 3] {
         shown.trim().parse::<f64>().unwrap_or_else(|_| panic!("{shown}")) / 1e3
     };
     let systemd = time_ms("UserspaceTimestampMonotonic");
-    [systemd, time_ms("ExecMainStartTimestampMonotonic paneld"), light_ms(guest)]
+    [systemd, time_ms("ExecMainStartTimestampMonotonic paneld"), vcc_and_light_ms(guest)[1]]
 }

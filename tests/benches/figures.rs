@@ -1,15 +1,17 @@
 //! The figures of docs/benchmarks.md: first on this machine, then on the rig.
-//! Arguments choose among `client`, `size`, `flood`, `sequences`, `loss` and `lateness`.
+//! Arguments choose among `client`, `size`, `flood`, `sequences`, `loss`, `lateness` and `flip`.
 
 use std::fs;
 use std::process::{Command, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use paneld_tests::figures::{percentile, spans, spread};
+use paneld_tests::figures::{
+    Choice, LATENESS_CYCLES, LATENESS_PANEL, brightness_clients, client_runs, percentile,
+    print_client_times, print_lateness, print_wake_ups, spans, spread,
+};
 use paneld_tests::flood::{Pipeline, fill_trace};
 use paneld_tests::programs::{Background, Desk, sh, shell};
-use paneld_tests::rig::{self, Analyser, Card, Init, Rig, Windows, now_ms};
+use paneld_tests::rig::{self, Analyser, Card, Init, Rig, Windows};
 use paneld_tests::{PANELS, binaries, sleep_ms, wait_until};
 
 fn time_ms(work: impl FnOnce()) -> f64 {
@@ -21,31 +23,19 @@ fn time_ms(work: impl FnOnce()) -> f64 {
 /// The programs take turns, and each call changes the brightness.
 fn client(desk: &Desk, rounds: usize) {
     let panelctl = binaries::release("panelctl").display().to_string();
-    let mut programs = vec![
-        format!("{panelctl} --bus session set-brightness #"),
-        "dbus-send --session --print-reply --dest=io.paneld1 /io/paneld1/panel io.paneld1.Panel.SetBrightness uint32:#".to_owned(),
-        "busctl --user call io.paneld1 /io/paneld1/panel io.paneld1.Panel SetBrightness u #".to_owned(),
-    ];
-    programs.extend(rig::is_inside().then(|| "brightnessctl --device=arctic_bl set #%".to_owned()));
-    let mut times = vec![Vec::new(); programs.len()];
-    for turn in 0..rounds * programs.len() {
-        let line = programs[turn % programs.len()].replace('#', &(60 + turn % 2).to_string());
+    let mut clients = brightness_clients(&panelctl, "session");
+    let sysfs_writer = "/usr/bin/brightnessctl --device=arctic_bl set #%";
+    clients.extend(rig::is_inside().then(|| sysfs_writer.to_owned()));
+    let run = |line: String| {
         let (program, arguments) = line.split_once(' ').unwrap();
-        let program = if program.starts_with('/') {
-            program.to_owned()
-        } else {
-            format!("/usr/bin/{program}")
-        };
-        let mut command: Command = desk.command(program);
+        let mut command = desk.command(program);
         command.args(arguments.split(' ')).stdout(Stdio::null()).env_remove("LD_LIBRARY_PATH");
-        times[turn % programs.len()].push(time_ms(|| assert!(command.status().unwrap().success())));
-    }
-    for (program, times) in programs.iter().zip(times) {
-        println!(
-            "whole process, {}: {}",
-            program.split(' ').next().unwrap().rsplit('/').next().unwrap(),
-            spread(times)
-        );
+        time_ms(|| assert!(command.status().unwrap().success()))
+    };
+    // busctl is large, and leaves the processor's caches cold for whoever comes next.
+    for (name, clients) in [("all in turns", &clients[..]), ("only two in turns", &clients[..2])] {
+        println!("-- {name}");
+        print_client_times(clients, &Vec::from_iter(client_runs(clients, rounds).map(run)));
     }
 
     let (reader, switcher) = (desk.client(), desk.client());
@@ -82,14 +72,7 @@ fn size(desk: &Desk, daemon: &Background) {
             fs::metadata(path).unwrap().len()
         );
     }
-    let switches = || {
-        let counts = sh(&format!("grep -h ctxt_switches /proc/{}/task/*/status", daemon.pid()));
-        counts.split_whitespace().filter_map(|word| word.parse::<u64>().ok()).sum::<u64>()
-    };
-    sleep_ms(5000);
-    let before = switches();
-    sleep_ms(20_000);
-    println!("wake-ups in 20 s, lit and idle: {}", switches() - before);
+    print_wake_ups(&daemon.pid().to_string(), sh);
 }
 
 /// 40,000 calls to `GetTrace` on a full trace, while another client switches the backlight off.
@@ -179,64 +162,32 @@ fn loss(rig: &Rig) {
 
 fn lateness(rig: &Rig) {
     rig.analyser.clear();
-    let (daemon, client) = (rig.light("v236h2-l01", &[]), rig.desk.client());
+    let (daemon, client) = (rig.light(LATENESS_PANEL, &[]), rig.desk.client());
     let _hogs = [0, 1].map(|core| {
         Background::start(&mut shell(&format!(
             "exec taskset -c {core} sh -c 'while :; do :; done'"
         )))
     });
-    let is_done = AtomicBool::new(false);
-    let bare = std::thread::scope(|scope| {
-        let sleeper = scope.spawn(|| {
-            sh(&format!("chrt --fifo --pid 20 {}", nix::unistd::gettid()));
-            let oversleep = || {
-                let due_ms = now_ms() + 97.0;
-                sleep_ms(97);
-                now_ms() - due_ms
-            };
-            std::iter::from_fn(|| (!is_done.load(Ordering::Relaxed)).then(oversleep)).collect()
-        });
-        for _ in 0..200 {
-            client.call("PowerOff", &()).and(client.call("PowerOn", &())).unwrap();
-        }
-        is_done.store(true, Ordering::Relaxed);
-        sleeper.join().unwrap()
-    });
-    daemon.stop();
-    let (trace, windows) = (rig.analyser.read(), Windows::of("v236h2-l01"));
-    let late = trace.assert_safe(&windows);
-    let steps = [
-        ("VCC-", "VCC+", 510.0),
-        ("VCC+", "VIDEO+", 2.0),
-        ("VIDEO+", "BLON+", 450.0),
-        ("BLON-", "VIDEO-", 90.0),
-        ("VIDEO-", "VCC-", 0.0),
-    ];
-    let mut all = Vec::new();
-    for (from, to, least_ms) in steps {
-        let lateness: Vec<f64> =
-            spans(&trace, from, to).into_iter().map(|span| span - least_ms).collect();
-        println!("lateness, both cores busy, {from} to {to}: {}", spread(lateness.clone()));
-        all.extend(lateness);
+    let bare = Background::start(&mut Command::new(binaries::debug("bare-sleep")));
+    for _ in 0..LATENESS_CYCLES {
+        client.call("PowerOff", &()).and(client.call("PowerOn", &())).unwrap();
     }
-    println!(
-        "lateness, all steps: {}; minimums broken: 0, maximums missed: {}",
-        spread(all),
-        late.len()
-    );
-    println!("lateness, a bare SCHED_FIFO sleep: {}", spread(bare));
+    let bare_log = bare.log();
+    daemon.stop();
+    let trace = rig.analyser.read();
+    let late = trace.assert_safe(&Windows::of(LATENESS_PANEL));
+    print_lateness(&trace, &bare_log);
+    println!("minimums broken: 0, maximums missed: {}", late.len());
 }
 
 fn main() {
-    binaries::use_release_builds();
-    let chosen: Vec<String> =
-        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let wants = |name: &str| chosen.is_empty() || chosen.iter().any(|word| word == name);
+    assert!(binaries::runs_release_builds(), "set PANELD_TEST_RELEASE=1, as tests/bench/run does");
+    let choice = Choice::of_arguments();
     let with_daemon = |desk: &Desk, daemon: Background, rounds| {
-        if wants("client") {
+        if choice.has("client") {
             client(desk, rounds);
         }
-        if wants("size") {
+        if choice.has("size") {
             size(desk, &daemon);
         }
         daemon.stop();
@@ -245,26 +196,30 @@ fn main() {
         println!("== this machine, the simulated board");
         let desk = Desk::new();
         with_daemon(&desk, desk.start_daemon("--simulate v236h2-l01"), 500);
-        if wants("flood") {
+        if choice.has("flood") {
             flood();
         }
-        if chosen == ["flood"] {
+        if choice.0 == ["flood"] {
             return;
         }
         let mut guest =
-            rig::boot(Init::Bare, &chosen.iter().map(String::as_str).collect::<Vec<_>>());
+            rig::boot(Init::Bare, &choice.0.iter().map(String::as_str).collect::<Vec<_>>());
         return assert!(guest.env("RIG_TIMEOUT_S", "1800").status().unwrap().success());
     }
     println!("== the rig");
     let rig = Rig::new(Init::Bare, Analyser::start());
-    with_daemon(&rig.desk, rig.light("v236h2-l01", &[]), 50);
+    let daemon = rig.light("v236h2-l01", &[]);
+    let [least_ms, ..] = Windows::of("v236h2-l01").least_ms();
+    let first_ms = spans(&rig.analyser.read(), "VCC+", "BLON+")[0] - least_ms;
+    println!("first start after this boot, VCC to light: {least_ms:.0} + {first_ms:.1} ms");
+    with_daemon(&rig.desk, daemon, 50);
     for (name, benchmark) in [
         ("sequences", sequences as fn(&Rig)),
         ("loss", loss),
         ("lateness", lateness),
         ("flip", flip),
     ] {
-        if wants(name) {
+        if choice.has(name) {
             benchmark(&rig);
         }
     }

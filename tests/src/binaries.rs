@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Once, OnceLock};
 
 use crate::shell::{shell, succeed};
+
+const AARCH64: &str = "aarch64-unknown-linux-gnu";
 
 /// Only the guest has these lines, so nothing here can touch the host's devices or services.
 pub fn is_inside_rig() -> bool {
@@ -33,19 +34,14 @@ pub fn cargo(words: &str) {
     assert!(status.success(), "cargo {words} failed");
 }
 
-static WANTS_RELEASE: AtomicBool = AtomicBool::new(false);
-
-/// Makes [`program`] give the release build on the host too, as a benchmark needs.
-pub fn use_release_builds() {
-    WANTS_RELEASE.store(true, Ordering::Relaxed);
-}
-
 /// The build that a test runs here. On the host it is the debug build, which `cargo test` has
 /// nearly made already, unless `PANELD_TEST_RELEASE` is set.
 pub fn program(name: &str) -> PathBuf {
-    let is_asked_for =
-        WANTS_RELEASE.load(Ordering::Relaxed) || std::env::var_os("PANELD_TEST_RELEASE").is_some();
-    if is_inside_rig() || is_asked_for { release(name) } else { debug(name) }
+    if runs_release_builds() { release(name) } else { debug(name) }
+}
+
+pub fn runs_release_builds() -> bool {
+    is_inside_rig() || std::env::var_os("PANELD_TEST_RELEASE").is_some()
 }
 
 /// The release build is what users run, and the only one fast enough under emulation.
@@ -98,34 +94,55 @@ pub fn released(path: &str) -> PathBuf {
     target_dir().join("released").join(path)
 }
 
+/// ARM builds have a folder of their own, as their compiler may be another than the host's.
+fn arm_dir() -> PathBuf {
+    target_dir().join("arm")
+}
+
+fn make_for_arm(words: &[&str]) {
+    let mut make = Command::new("make");
+    succeed(
+        make.arg("-s").args(words).env("CARGO_TARGET_DIR", arm_dir()).current_dir(repository()),
+    );
+}
+
+/// The word that tells `make` where the aarch64 release build is. `PANELD_AARCH64_BUILD` names a
+/// folder with another build, to test that instead.
+fn aarch64_build() -> &'static str {
+    static WORD: OnceLock<String> = OnceLock::new();
+    WORD.get_or_init(|| {
+        let folder = std::env::var("PANELD_AARCH64_BUILD").unwrap_or_else(|_| {
+            make_for_arm(&["aarch64"]);
+            format!("{}/{AARCH64}/release", arm_dir().display())
+        });
+        format!("BUILT={folder}")
+    })
+}
+
 /// A folder that holds the aarch64 release build as `make install` lays it out.
-/// `PANELD_AARCH64_BUILD` names a folder with another build's two programs, to test those instead.
 pub fn installed_for_aarch64() -> &'static Path {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
     FOLDER.get_or_init(|| {
-        // A folder of its own: the compiler may be another than the host's.
-        let (arm, installed) = (target_dir().join("arm"), target_dir().join("soc-root"));
-        let make = |words: &[String]| {
-            let mut command = Command::new("make");
-            succeed(
-                command
-                    .arg("-s")
-                    .args(words)
-                    .env("CARGO_TARGET_DIR", &arm)
-                    .current_dir(repository()),
-            )
-        };
-        let built = std::env::var("PANELD_AARCH64_BUILD").unwrap_or_else(|_| {
-            make(&["aarch64".to_owned()]);
-            format!("{}/aarch64-unknown-linux-gnu/release", arm.display())
-        });
-        make(&[
-            "install".to_owned(),
-            format!("BUILT={built}"),
-            format!("DESTDIR={}", installed.display()),
-        ]);
-        installed
+        let folder = target_dir().join("soc-root");
+        make_for_arm(&["install", aarch64_build(), &format!("DESTDIR={}", folder.display())]);
+        folder
     })
+}
+
+pub fn package_for_aarch64() -> PathBuf {
+    make_for_arm(&["deb", aarch64_build(), &format!("TARGET={AARCH64}")]);
+    arm_dir().join(format!("paneld_{}_arm64.deb", env!("CARGO_PKG_VERSION")))
+}
+
+/// A folder to lay over a guest's root, with the peers of the benchmarks: `dbus-send` and `bare-sleep`.
+pub fn peers_for_aarch64() -> PathBuf {
+    let script = format!(
+        r#"packaging/cross aarch64 build --quiet --locked --target-dir "$ARM" -p drm-client --bin bare-sleep
+        install -D -t "$ARM/peers/usr/bin" "$ARM/{AARCH64}/debug/bare-sleep" "$(tests/soc/prepare-dpkg)/usr/bin/dbus-send"
+        "#
+    );
+    succeed(shell(&script).env("ARM", arm_dir()).current_dir(repository()));
+    arm_dir().join("peers")
 }
 
 /// A folder to lay over a guest's root: in `/opt/armv7` the debug builds of `panelctl`, its library

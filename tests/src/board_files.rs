@@ -1,5 +1,6 @@
 //! Board files for the tests, made from the example.
 
+/// The five built-in panels with lamps.
 pub const PANELS: [&str; 5] =
     ["claa215fa01", "claa320wa01", "lc320wud", "v236h2-l01", "v320b1-l01"];
 
@@ -11,7 +12,8 @@ pub fn board_text(panel: &str, extra: &[(&str, &str)]) -> String {
     )
 }
 
-/// A board file with `extra` lines for the tables that they name. A line replaces any other with its key.
+/// A board file with `extra` lines for the tables that they name. A line replaces any other with
+/// its key, so `# KEY` takes that key out.
 pub fn with_lines(mut text: String, extra: &[(&str, &str)]) -> String {
     for (table, lines) in extra {
         let header = format!("[{table}]\n");

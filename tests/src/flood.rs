@@ -8,8 +8,10 @@ use zbus::message::Type;
 use zbus::{Connection, Message, MessageStream};
 
 use crate::programs::Desk;
+use crate::programs::client::{OBJECT, SERVICE, interface_of};
 
-/// Fills the daemon's bounded trace, so that `GetTrace` gives its largest answer. For lc320wud.
+/// Fills the daemon's bounded trace, so that `GetTrace` gives its largest answer.
+/// The panel must be lc320wud, whose OPC pin may change while it is lit.
 pub fn fill_trace(desk: &Desk) {
     let client = desk.client();
     for value in ["on", "off"].repeat(600) {
@@ -74,11 +76,9 @@ fn send(
     method: &str,
     arguments: &(impl serde::Serialize + zbus::DynamicType),
 ) {
-    let interface = match method {
-        "Get" | "GetAll" => "org.freedesktop.DBus.Properties",
-        "Introspect" => "org.freedesktop.DBus.Introspectable",
-        _ => "io.paneld1.Panel",
-    };
-    let call = Message::method_call("/io/paneld1/panel", method).destination("io.paneld1");
-    zbus::block_on(connection.send(&call.interface(interface).build(arguments).unwrap())).unwrap();
+    let call = Message::method_call(OBJECT, method).destination(SERVICE);
+    zbus::block_on(
+        connection.send(&call.interface(interface_of(method)).build(arguments).unwrap()),
+    )
+    .unwrap();
 }

@@ -6,6 +6,7 @@ mod board_files;
 mod expect;
 pub mod figures;
 pub mod flood;
+pub mod manual;
 pub mod programs;
 pub mod rig;
 mod shell;

@@ -1,4 +1,4 @@
-//! The judge of both rigs can fail: it is given made-up traces, each with one fault.
+//! Shows that the judge of both rigs finds faults. It is given made-up traces, each with one fault.
 
 use paneld_tests::trace::{Trace, Windows};
 

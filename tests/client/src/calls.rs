@@ -1,4 +1,5 @@
-//! The calls that go through libc. The `drm` crate makes its own, which pass a preloaded library by.
+//! The calls that go through libc. The `drm` crate makes raw system calls, which a preloaded library
+//! never sees.
 
 use std::ffi::{c_char, c_int, c_ulong};
 use std::io;
@@ -14,9 +15,23 @@ use drm_ffi::{
 /// An object, a property and a value.
 pub type Change = (u32, u32, u64);
 
-/// Makes the system call itself, as a program that passes the library by.
+/// The numbers of the ioctls, from `drm.h`.
+pub mod number {
+    pub const AUTH_MAGIC: u8 = 0x11;
+    pub const SET_MASTER: u8 = 0x1e;
+    pub const WAIT_VBLANK: u8 = 0x3a;
+    pub const GET_CRTC: u8 = 0xa1;
+    pub const SET_CRTC: u8 = 0xa2;
+    pub const GET_CONNECTOR: u8 = 0xa7;
+    pub const SET_PROPERTY: u8 = 0xab;
+    pub const REMOVE_FRAMEBUFFER: u8 = 0xaf;
+    pub const PAGE_FLIP: u8 = 0xb0;
+    pub const ATOMIC: u8 = 0xbc;
+}
+
+/// Whether [`ioctl`] makes a raw system call, as a program does that bypasses the library.
 pub static IS_RAW: AtomicBool = AtomicBool::new(false);
-/// Calls what a 32-bit program with a 64-bit `time_t` calls.
+/// Whether [`ioctl`] calls what a 32-bit program with a 64-bit `time_t` calls.
 static IS_TIME64: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
@@ -33,6 +48,7 @@ fn check(status: c_int) -> io::Result<c_int> {
     if status < 0 { Err(io::Error::last_os_error()) } else { Ok(status) }
 }
 
+/// `how` names the function that opens the card, or the way in which later ioctls are made.
 pub fn open(how: &str) -> io::Result<OwnedFd> {
     let (card, flags) = (c"/dev/dri/card0".as_ptr(), libc::O_RDWR | libc::O_CLOEXEC);
     IS_RAW.store(how == "raw-calls", Ordering::Relaxed);
@@ -55,8 +71,9 @@ pub fn open(how: &str) -> io::Result<OwnedFd> {
     }
 }
 
-/// `number` is the one of `drm.h`. Each address in the argument must be valid for that call.
+/// Each address in the argument must be valid for that call.
 pub fn ioctl<T>(fd: RawFd, number: u8, argument: &mut T) -> io::Result<()> {
+    // As `_IO` and `_IOWR` lay a request out. DRM's type is 0x64.
     let directions = if size_of::<T>() == 0 { 0 } else { 3 };
     let request: c_ulong =
         directions << 30 | (size_of::<T>() as c_ulong) << 16 | 0x6400 | c_ulong::from(number);
@@ -72,10 +89,10 @@ pub fn ioctl<T>(fd: RawFd, number: u8, argument: &mut T) -> io::Result<()> {
     check(status).map(drop)
 }
 
-/// Then it checks, as SDL and Weston do: the token 0 gives a master `EINVAL`.
+/// Becomes master, and checks that as SDL and Weston do: only a master gets `EINVAL` for the token 0.
 pub fn claim_master(fd: RawFd) -> io::Result<()> {
-    ioctl(fd, 0x1e, &mut ())?;
-    match ioctl(fd, 0x11, &mut drm_auth { magic: 0 }) {
+    ioctl(fd, number::SET_MASTER, &mut ())?;
+    match ioctl(fd, number::AUTH_MAGIC, &mut drm_auth { magic: 0 }) {
         Err(error) if error.raw_os_error() == Some(libc::EINVAL) => Ok(()),
         outcome => outcome,
     }
@@ -83,16 +100,20 @@ pub fn claim_master(fd: RawFd) -> io::Result<()> {
 
 pub fn page_flip(fd: RawFd, crtc_id: u32, fb_id: u32) -> io::Result<()> {
     let flags = DRM_MODE_PAGE_FLIP_EVENT;
-    ioctl(fd, 0xb0, &mut drm_mode_crtc_page_flip { crtc_id, fb_id, flags, ..Default::default() })
+    ioctl(
+        fd,
+        number::PAGE_FLIP,
+        &mut drm_mode_crtc_page_flip { crtc_id, fb_id, flags, ..Default::default() },
+    )
 }
 
 pub fn wait_vblank(fd: RawFd) -> io::Result<()> {
     let request = drm_wait_vblank_request { type_: _DRM_VBLANK_RELATIVE, sequence: 1, signal: 0 };
-    ioctl(fd, 0x3a, &mut drm_wait_vblank { request })
+    ioctl(fd, number::WAIT_VBLANK, &mut drm_wait_vblank { request })
 }
 
 pub fn remove_framebuffer(fd: RawFd, mut framebuffer: u32) -> io::Result<()> {
-    ioctl(fd, 0xaf, &mut framebuffer)
+    ioctl(fd, number::REMOVE_FRAMEBUFFER, &mut framebuffer)
 }
 
 /// Lays the commit out as libdrm does, and returns what makes the call.
@@ -115,7 +136,7 @@ pub fn prepare_atomic(
             prop_values_ptr: values.as_ptr() as u64,
             ..Default::default()
         };
-        ioctl(fd, 0xbc, &mut request)
+        ioctl(fd, number::ATOMIC, &mut request)
     }
 }
 
@@ -123,6 +144,7 @@ pub fn atomic(fd: RawFd, changes: &[Change], flags: u32) -> io::Result<()> {
     prepare_atomic(fd, changes, flags)()
 }
 
+/// Runs the check in a forked child, and returns whether it passed.
 pub fn in_child(is_right: impl Fn() -> bool) -> bool {
     let mut status = -1;
     // SAFETY: glibc's allocator works in a forked child, and the child needs no other lock.

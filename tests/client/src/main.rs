@@ -34,7 +34,7 @@ fn main() {
                 Ok(String::new())
             }
             (["process"], _) => Ok(describe_process()),
-            (words, screen) => obey(words, screen.as_ref().unwrap()),
+            (words, screen) => run_on_screen(words, screen.as_ref().unwrap()),
         };
         match outcome {
             Ok(answer) => println!("{}", if answer.is_empty() { "ok" } else { &answer }),
@@ -43,7 +43,7 @@ fn main() {
     }
 }
 
-/// What a guest in this process must leave as it is.
+/// The threads, signals and fds of this process, which a preloaded library must leave as they are.
 fn describe_process() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let is_wanted =
@@ -52,7 +52,7 @@ fn describe_process() -> String {
     format!("{} fds {fds}", Vec::from_iter(status.lines().filter(is_wanted)).join(" "))
 }
 
-fn obey(words: &[&str], screen: &Screen) -> io::Result<String> {
+fn run_on_screen(words: &[&str], screen: &Screen) -> io::Result<String> {
     let paint = |colour, format| screen.paint(u32::from_str_radix(colour, 16).unwrap(), format);
     let page = |colour| paint(colour, DrmFourcc::Xrgb8888);
     let fd = screen.as_fd().as_raw_fd();
@@ -73,7 +73,8 @@ fn obey(words: &[&str], screen: &Screen) -> io::Result<String> {
                 "test" => ALLOW_MODESET | TEST_ONLY,
                 _ => 0,
             };
-            let changes = [screen.signal(screen.mode(rate)?), screen.picture(page(colour))];
+            let changes =
+                [screen.mode_changes(screen.mode(rate)?), screen.picture_changes(page(colour))];
             calls::atomic(fd, &changes.concat(), flags)?;
         }
         ["all-off"] => {
@@ -87,7 +88,7 @@ fn obey(words: &[&str], screen: &Screen) -> io::Result<String> {
         // As Kodi does it: a test, and then a commit with a fence and no event.
         ["commit", colour] => {
             let mut fence = 0_i32;
-            let mut changes = screen.picture(page(colour));
+            let mut changes = screen.picture_changes(page(colour));
             calls::atomic(fd, &changes, TEST_ONLY)?;
             changes.push(screen.out_fence(&raw mut fence));
             calls::atomic(fd, &changes, 0)?;
@@ -96,7 +97,7 @@ fn obey(words: &[&str], screen: &Screen) -> io::Result<String> {
         ["vblank"] => calls::wait_vblank(fd)?,
         ["remove-shown"] => calls::remove_framebuffer(fd, screen.get_crtc_by_libc()?.fb_id)?,
         ["framebuffers"] => return Ok(screen.resource_handles()?.fbs.len().to_string()),
-        ["crowd"] => crowd(screen)?,
+        ["crowd"] => ask_from_threads_and_children(screen)?,
         ["time-flips", count] => return Ok(stopwatch::time_flips(screen, count.parse().unwrap())),
         _ => panic!("unknown command {words:?}"),
     }
@@ -104,7 +105,7 @@ fn obey(words: &[&str], screen: &Screen) -> io::Result<String> {
 }
 
 /// Four threads ask for the modes, and each forks children that do so too.
-fn crowd(screen: &Screen) -> io::Result<()> {
+fn ask_from_threads_and_children(screen: &Screen) -> io::Result<()> {
     let expected = screen.describe_modes()?;
     let is_right = || screen.describe_modes().is_ok_and(|modes| modes == expected);
     std::thread::scope(|scope| {

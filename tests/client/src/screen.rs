@@ -11,7 +11,7 @@ use drm_ffi::{
     drm_mode_get_connector, drm_mode_modeinfo,
 };
 
-use crate::calls::{Change, ioctl};
+use crate::calls::{Change, ioctl, number};
 
 pub struct Screen {
     fd: OwnedFd,
@@ -39,6 +39,7 @@ fn rate_of(mode: &drm_mode_modeinfo) -> String {
 
 impl Screen {
     pub fn new(fd: OwnedFd) -> Self {
+        // The real handles can be asked for only through a `Screen`, so these stand in for them.
         let (connector, crtc, primary) =
             (from_u32(1).unwrap(), from_u32(1).unwrap(), from_u32(1).unwrap());
         let mut screen = Self { fd, connector, crtc, primary, found: Default::default() };
@@ -68,7 +69,7 @@ impl Screen {
 
     pub fn get_crtc_by_libc(&self) -> io::Result<drm_mode_crtc> {
         let mut crtc = drm_mode_crtc { crtc_id: self.crtc.into(), ..Default::default() };
-        ioctl(self.fd.as_raw_fd(), 0xa1, &mut crtc).map(|()| crtc)
+        ioctl(self.fd.as_raw_fd(), number::GET_CRTC, &mut crtc).map(|()| crtc)
     }
 
     /// First the count, then the list, as libdrm asks.
@@ -76,12 +77,12 @@ impl Screen {
         let blank =
             drm_mode_get_connector { connector_id: self.connector.into(), ..Default::default() };
         let mut counted = blank;
-        ioctl(self.fd.as_raw_fd(), 0xa7, &mut counted)?;
+        ioctl(self.fd.as_raw_fd(), number::GET_CONNECTOR, &mut counted)?;
         let mut modes = vec![drm_mode_modeinfo::default(); counted.count_modes as usize];
         let (count_modes, modes_ptr) = (counted.count_modes, modes.as_mut_ptr() as u64);
         ioctl(
             self.fd.as_raw_fd(),
-            0xa7,
+            number::GET_CONNECTOR,
             &mut drm_mode_get_connector { count_modes, modes_ptr, ..blank },
         )?;
         Ok(modes)
@@ -97,7 +98,7 @@ impl Screen {
         Ok(Vec::from_iter(self.modes()?.iter().map(describe)).join(" "))
     }
 
-    /// The listed mode of this rate. Any other rate gets the first mode with another clock.
+    /// The listed mode of this rate. Any other rate gets the mode that was found, with another clock.
     pub fn mode(&self, rate: &str) -> io::Result<drm_mode_modeinfo> {
         let modes = self.modes()?;
         let pixels = f64::from(self.found.mode.htotal) * f64::from(self.found.mode.vtotal);
@@ -130,19 +131,20 @@ impl Screen {
             mode: mode.unwrap_or_default(),
             ..Default::default()
         };
-        ioctl(self.fd.as_raw_fd(), 0xa2, &mut request)
+        ioctl(self.fd.as_raw_fd(), number::SET_CRTC, &mut request)
     }
 
     pub fn set_dpms(&self, state: u64) -> io::Result<()> {
         let (connector_id, prop_id, value) = self.change(self.connector, "DPMS", state);
         ioctl(
             self.fd.as_raw_fd(),
-            0xab,
+            number::SET_PROPERTY,
             &mut drm_mode_connector_set_property { value, prop_id, connector_id },
         )
     }
 
-    pub fn signal(&self, mode: drm_mode_modeinfo) -> Vec<Change> {
+    /// The changes that run the CRTC in this mode.
+    pub fn mode_changes(&self, mode: drm_mode_modeinfo) -> Vec<Change> {
         let blob: u64 = self.create_property_blob(&mode).unwrap().into();
         vec![
             self.change(self.connector, "CRTC_ID", u32::from(self.crtc)),
@@ -151,7 +153,8 @@ impl Screen {
         ]
     }
 
-    pub fn picture(&self, framebuffer: u32) -> Vec<Change> {
+    /// The changes that show this framebuffer on the whole screen.
+    pub fn picture_changes(&self, framebuffer: u32) -> Vec<Change> {
         let (width, height) = self.size();
         let origin = ["CRTC_X", "CRTC_Y", "SRC_X", "SRC_Y"].map(|name| (name, 0));
         let size = [

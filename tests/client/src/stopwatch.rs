@@ -13,7 +13,8 @@ use crate::screen::Screen;
 
 type Flip<'a> = Box<dyn Fn() -> io::Result<()> + 'a>;
 
-/// In µs: the fastest raw system call, the median one, and the median through libc. They take turns.
+/// In µs: the fastest raw system call, the median raw one, and the median call through libc.
+/// Raw calls and calls through libc take turns.
 fn times_us(count: usize, flip: &Flip, after: impl Fn(io::Result<()>)) -> [f64; 3] {
     let mut times = [Vec::new(), Vec::new()];
     for turn in 0..2 * count {
@@ -27,16 +28,17 @@ fn times_us(count: usize, flip: &Flip, after: impl Fn(io::Result<()>)) -> [f64; 
     [times[0][0], times[0][count / 2], times[1][count / 2]]
 }
 
-/// For each kind of flip: its name, those three times, and the library's own.
+/// For each kind of flip: its name, the three times of [`times_us`], and the library's own time.
 ///
-/// The flips' spread hides a small difference. So the library's own time comes from the same call
-/// with an unknown object first, which it treats in the same way and the kernel refuses at once.
+/// Real flips vary too much to show so small a difference. So the library's own time is measured on
+/// the same call with an unknown object first. The library treats that call in the same way, and
+/// the kernel refuses it at once.
 pub fn time_flips(screen: &Screen, count: usize) -> String {
     let (fd, page) = (screen.as_fd().as_raw_fd(), screen.paint(0, DrmFourcc::Xrgb8888));
     let (picture, flags) =
-        (screen.picture(page), DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT);
+        (screen.picture_changes(page), DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT);
     let running = drm_ffi::mode::get_crtc(screen.as_fd(), screen.crtc.into()).unwrap().mode;
-    let with_mode = [screen.signal(running), picture.clone()].concat();
+    let with_mode = [screen.mode_changes(running), picture.clone()].concat();
     let atomic = |changes: &[Change], flags| {
         [changes, &[&[(u32::MAX, 1, 0)], changes].concat()]
             .map(|changes| Box::new(calls::prepare_atomic(fd, changes, flags)) as Flip)

@@ -1,4 +1,7 @@
 //! What the targets share.
+//!
+//! `import` and `verify` tell a file's format from its content. So many targets have the same code,
+//! and differ only in the seeds that `tests/fuzz/run` gives them.
 
 use std::sync::LazyLock;
 

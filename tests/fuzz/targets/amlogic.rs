@@ -1,4 +1,4 @@
-//! Amlogic's panel trees. The seeds steer it there.
+//! Amlogic's panel trees.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::import_soundly(bytes));

@@ -1,4 +1,4 @@
-//! Timings of several lines, as fbset and X write them. The seeds steer it there.
+//! Timings of several lines, as fbset and X write them.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::import_soundly(bytes));

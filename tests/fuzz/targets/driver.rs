@@ -1,4 +1,4 @@
-//! The tables of the kernel's panel drivers. The seeds steer it there.
+//! The tables of the kernel's panel drivers.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::import_soundly(bytes));

@@ -1,4 +1,4 @@
-//! Hex dumps of EDIDs. The seeds steer it there.
+//! Hex dumps of EDIDs.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::import_soundly(bytes));

@@ -1,4 +1,4 @@
-//! An oscilloscope's CSV file, in any maker's layout. The seeds steer it there.
+//! An oscilloscope's CSV file, in any maker's layout.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::verify_soundly(bytes, bytes.len()));

@@ -1,4 +1,4 @@
-//! Voltages, with their ramps, dips and drawing. The seeds steer it there.
+//! Voltages, with their ramps, dips and drawing.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| paneld_fuzz::verify_soundly(bytes, bytes.len()));

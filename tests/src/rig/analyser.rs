@@ -10,12 +10,17 @@ use nix::unistd::{Pid, gettid};
 
 use crate::expect::sleep_ms;
 use crate::shell::sh;
-use crate::trace::{Event, PINS, Trace};
+use crate::trace::{Event, PINS, Trace, line_offset};
 
 const TRACEFS: &str = "/sys/kernel/tracing";
+/// The kernel's own number for the first line of the rig's chip.
 const FIRST_GPIO: usize = 512;
-const CANARY_PERIOD_MS: u64 = 4;
-/// A backlight device begins with its brightness, its most brightness and its power, as three ints.
+const CORES: usize = 2;
+const STALL_CHECK_PERIOD_MS: u64 = 4;
+/// A top-priority thread that wakes later than this was held up by the host.
+const LEAST_STALL_MS: f64 = 2.0;
+/// The events that the kernel has no tracepoint for.
+/// A backlight device begins with its brightness, its maximum brightness and its power, as three ints.
 const KPROBES: &str = "p:rig/video_on vkms_crtc_atomic_enable
 p:rig/video_off vkms_crtc_atomic_disable
 p:rig/gpio_free gpio_sim_free offset=%si:u32
@@ -34,8 +39,23 @@ pub fn keep_to_core(core: usize) {
     sched_setaffinity(Pid::from_raw(0), &cores).unwrap();
 }
 
-fn set(file: &str, value: &str) {
+fn set_tracer(file: &str, value: &str) {
     fs::write(format!("{TRACEFS}/{file}"), value).unwrap();
+}
+
+/// Runs for ever on one core at top priority, and notes each time that it wakes late.
+fn note_stalls(core: usize, stalls: &Mutex<Vec<(f64, f64)>>) {
+    keep_to_core(core);
+    sh(&format!("chrt --fifo --pid 90 {}", gettid()));
+    let mut woke_ms = now_ms();
+    loop {
+        sleep_ms(STALL_CHECK_PERIOD_MS);
+        let due_ms = woke_ms + STALL_CHECK_PERIOD_MS as f64;
+        woke_ms = now_ms();
+        if woke_ms > due_ms + LEAST_STALL_MS {
+            stalls.lock().unwrap().push((due_ms, woke_ms));
+        }
+    }
 }
 
 #[derive(Default)]
@@ -46,44 +66,31 @@ pub struct Analyser {
 
 impl Analyser {
     pub fn start() -> Self {
-        set("trace_clock", "mono");
-        set("buffer_size_kb", "4096");
-        set("kprobe_events", KPROBES);
-        set("events/signal/signal_generate/filter", "sig == 9 && comm == \"paneld\"");
+        set_tracer("trace_clock", "mono");
+        set_tracer("buffer_size_kb", "4096");
+        set_tracer("kprobe_events", KPROBES);
+        set_tracer("events/signal/signal_generate/filter", "sig == 9 && comm == \"paneld\"");
         for events in
             ["gpio", "pwm/pwm_apply", "rig", "power/suspend_resume", "signal/signal_generate"]
         {
-            set(&format!("events/{events}/enable"), "1");
+            set_tracer(&format!("events/{events}/enable"), "1");
         }
         Self::default()
     }
 
-    /// With a thread on each core that notes stalls, so that a late step can be told from a wrong one.
-    pub fn start_with_canaries() -> Self {
+    /// Also notes stalls of the host, so that a step that they made late can be told from a wrong one.
+    pub fn start_noting_stalls() -> Self {
         let analyser = Self::start();
-        for core in 0..2 {
+        for core in 0..CORES {
             let stalls = analyser.stalls.clone();
-            std::thread::spawn(move || {
-                keep_to_core(core);
-                sh(&format!("chrt --fifo --pid 90 {}", gettid()));
-                let mut last_ms = now_ms();
-                loop {
-                    sleep_ms(CANARY_PERIOD_MS);
-                    let due_ms = last_ms + CANARY_PERIOD_MS as f64;
-                    last_ms = now_ms();
-                    if last_ms > due_ms + 2.0 {
-                        stalls.lock().unwrap().push((due_ms, last_ms));
-                    }
-                }
-            });
+            std::thread::spawn(move || note_stalls(core, &stalls));
         }
         analyser
     }
 
     /// gpio-sim's pulls leave no event of their own.
     pub(super) fn note_pull(&self, pin: &str, high: bool) {
-        let offset = PINS.iter().position(|name| *name == pin).unwrap();
-        set("trace_marker", &format!("{offset} {}", u8::from(high)));
+        set_tracer("trace_marker", &format!("{} {}", line_offset(pin), u8::from(high)));
     }
 
     /// Judges the dimming signal, and starts a new record. Only while everything is off.
@@ -96,28 +103,31 @@ impl Analyser {
     #[must_use]
     pub fn take(&self) -> Trace {
         let trace = self.read();
-        set("trace", "");
+        set_tracer("trace", "");
         trace
     }
 
     pub fn read(&self) -> Trace {
         let mut reader = Reader::default();
         let text = fs::read_to_string(format!("{TRACEFS}/trace")).unwrap();
-        Event::read_all(&text).for_each(|event| reader.take(&event));
+        Event::read_all(&text).for_each(|event| reader.add(&event));
         reader.trace.stalls = self.stalls.lock().unwrap().clone();
         reader.trace
     }
 }
 
+/// Builds a trace from the events of the rig's drivers.
 #[derive(Default)]
 struct Reader {
     trace: Trace,
+    /// The level that each line has while nobody drives it.
     pulls: HashMap<&'static str, bool>,
+    /// The lines that the daemon drives.
     claimed: Vec<&'static str>,
 }
 
 impl Reader {
-    fn take(&mut self, event: &Event) {
+    fn add(&mut self, event: &Event) {
         let at_ms = event.at_ms;
         let pin = |word: &str, first| {
             PINS[word.trim_start_matches("offset=").parse::<usize>().unwrap() - first]

@@ -9,6 +9,9 @@ use drm::control::{Device as _, crtc, framebuffer};
 use drm::{Device as _, VblankWaitFlags, VblankWaitTarget};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
+/// How far each 8-bit channel may be off, since a player scales and converts its picture.
+const COLOUR_TOLERANCE: u8 = 24;
+
 /// The clock in kHz, then the horizontal and the vertical positions, as in a modeline.
 #[derive(Clone, Copy)]
 pub struct Timing(pub u32, pub [u16; 4], pub [u16; 4]);
@@ -31,7 +34,7 @@ impl From<OwnedFd> for Card {
 }
 
 impl Card {
-    /// It is master if the card had none.
+    /// This makes the test DRM master, if the card has none.
     pub fn open() -> Self {
         Self(File::options().read(true).write(true).open("/dev/dri/card0").unwrap().into())
     }
@@ -83,26 +86,26 @@ impl Card {
     }
 
     /// The pixels that the primary plane scans out, as 0xRRGGBB, and the length of a row. `None`
-    /// if it shows nothing, or has just moved on.
-    pub fn frame(&self) -> Option<(Vec<u32>, usize)> {
+    /// if it shows nothing, or if its framebuffer has just been removed.
+    fn frame(&self) -> Option<(Vec<u32>, usize)> {
         let shown = self.get_framebuffer(self.shown_framebuffer()?).ok()?;
         let (row, height) = (shown.pitch() as usize / 4, shown.size().1 as usize);
-        let place =
+        let mapping =
             drm_ffi::mode::dumbbuffer::map(self.as_fd(), shown.buffer()?.into(), 0, 0).ok()?;
         let bytes = NonZeroUsize::new(row * height * 4).filter(|_| shown.bpp() == 32)?;
         #[allow(unsafe_code)]
         // SAFETY: the mapping is new and that long. It is copied, and is gone before we return.
         let mut pixels = unsafe {
             let (read, shared) = (ProtFlags::PROT_READ, MapFlags::MAP_SHARED);
-            let map = mmap(None, bytes, read, shared, self, place.offset as i64).ok()?;
+            let map = mmap(None, bytes, read, shared, self, mapping.offset as i64).ok()?;
             let pixels =
                 std::slice::from_raw_parts(map.as_ptr().cast::<u32>(), row * height).to_vec();
             munmap(map, bytes.get()).ok()?;
             pixels
         };
         if shown.depth() == 30 {
-            let narrow = |it: u32| (it >> 6 & 0xff0000) | (it >> 4 & 0xff00) | (it >> 2 & 0xff);
-            pixels.iter_mut().for_each(|pixel| *pixel = narrow(*pixel));
+            let to_8_bits = |it: u32| (it >> 6 & 0xff0000) | (it >> 4 & 0xff00) | (it >> 2 & 0xff);
+            pixels.iter_mut().for_each(|pixel| *pixel = to_8_bits(*pixel));
         }
         Some((pixels, row))
     }
@@ -113,10 +116,11 @@ impl Card {
         points.iter().all(|&((x, y), colour)| {
             let mut channels =
                 pixels[y * row + x].to_le_bytes().into_iter().zip(colour.to_le_bytes()).take(3);
-            channels.all(|(seen, wanted)| seen.abs_diff(wanted) <= 24)
+            channels.all(|(seen, wanted)| seen.abs_diff(wanted) <= COLOUR_TOLERANCE)
         })
     }
 
+    /// The video's rate, from the kernel's own vblank times.
     pub fn vblank_hz(&self) -> f64 {
         let wait = |frames| {
             self.wait_vblank(VblankWaitTarget::Relative(frames), VblankWaitFlags::empty(), 0, 0)

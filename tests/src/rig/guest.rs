@@ -11,7 +11,7 @@ use crate::binaries::{self, is_inside_rig};
 use crate::board_files::board_text;
 use crate::expect::wait_until;
 use crate::programs::{Background, Desk, outcome};
-use crate::trace::{HOST_HAS_STALLED, PINS};
+use crate::trace::{HOST_HAS_STALLED, line_offset};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Init {
@@ -22,6 +22,7 @@ pub enum Init {
 
 /// A command that runs this very program, with `arguments`, in a fresh guest.
 pub fn boot(init: Init, arguments: &[&str]) -> Command {
+    // The guest builds nothing, so all that it may run is built here.
     binaries::release("paneld");
     binaries::daemon_with_gbm();
     let mut command = Command::new(binaries::repository().join("tests/rig/boot"));
@@ -33,21 +34,28 @@ pub fn boot(init: Init, arguments: &[&str]) -> Command {
     command
 }
 
-/// Runs the calling test's body on the rig. Whatever else it judges, the dimming signal is judged.
+/// Runs the calling test's body on the rig. Afterwards it checks that the dimming signal was never
+/// active without its rails.
 pub fn run(init: Init, body: impl FnOnce(&Rig)) {
     if is_inside_rig() {
-        let rig = Rig::new(init, Analyser::start_with_canaries());
+        let rig = Rig::new(init, Analyser::start_noting_stalls());
         body(&rig);
-        return rig.analyser.clear();
+        rig.analyser.clear();
+    } else {
+        run_this_test_in_a_guest(init);
     }
+}
+
+fn run_this_test_in_a_guest(init: Init) {
     // Two guests would share the cores that one needs to keep time.
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    // The test harness names each thread after its test.
     let name = std::thread::current().name().unwrap().to_owned();
     let boot_once =
         || outcome(&mut boot(init, &["--exact", &name, "--nocapture", "--color=never"]));
     let (mut status, mut console) = boot_once();
-    // No program can cause this, but the emulator very seldom does. The test has then judged nothing.
+    // Only the emulator causes a double fault, and very seldom. The test has then judged nothing.
     let has_died = console.contains("PANIC: double fault") && !console.contains("panicked at");
     if has_died || console.contains(HOST_HAS_STALLED) {
         println!("{console}\nthe emulator has let the test down; booting once more");
@@ -63,7 +71,7 @@ pub struct Rig {
 }
 
 fn line_file(pin: &str, file: &str) -> PathBuf {
-    let offset = PINS.iter().position(|name| *name == pin).unwrap();
+    let offset = line_offset(pin);
     format!("/sys/devices/platform/gpio-sim.0/gpiochip0/sim_gpio{offset}/{file}").into()
 }
 
@@ -97,6 +105,17 @@ impl Rig {
         wait_until(&format!("{pin} is {high}"), || self.is_high(pin) == high);
     }
 
+    /// The edges after `from_ms`, such as `BLON- VIDEO-`.
+    pub fn edges_since(&self, from_ms: f64) -> String {
+        self.analyser.read().since(from_ms)
+    }
+
+    /// The PWM's present frequency in Hz, and its duty in percent.
+    #[track_caller]
+    pub fn pwm(&self) -> (f64, f64) {
+        self.analyser.read().pwm_at(now_ms())
+    }
+
     /// The edges from the start of `action` until the panel has settled after it.
     #[track_caller]
     pub fn edges_of(&self, action: impl FnOnce()) -> String {
@@ -105,7 +124,7 @@ impl Rig {
         wait_until("the panel has settled", || {
             ["on", "dark", "off"].iter().any(|state| self.desk.status()["state"] == *state)
         });
-        self.analyser.read().since(start_ms)
+        self.edges_since(start_ms)
     }
 
     /// Waits until the frame that is scanned out has about these colours at these points.
@@ -114,6 +133,7 @@ impl Rig {
         wait_until(&format!("the frame has {points:x?}"), || Card::open().shows(points));
     }
 
+    /// Waits for three page flips.
     #[track_caller]
     pub fn wait_for_flips(&self) {
         for _ in 0..3 {
@@ -123,14 +143,10 @@ impl Rig {
         }
     }
 
-    /// The video's rate, from the kernel's own vblank times.
-    pub fn vblank_hz(&self) -> f64 {
-        Card::open().vblank_hz()
-    }
-
+    /// The rate must be right to 20 ppm.
     #[track_caller]
     pub fn assert_rate(&self, expected_hz: f64) {
-        let measured_hz = self.vblank_hz();
+        let measured_hz = Card::open().vblank_hz();
         assert!(
             (measured_hz / expected_hz - 1.0).abs() < 20e-6,
             "{measured_hz} Hz, not {expected_hz}"

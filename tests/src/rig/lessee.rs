@@ -16,11 +16,11 @@ pub struct Lessee {
 
 impl Lessee {
     pub fn start(rig: &Rig) -> Self {
-        Self::start_by(rig, "run --lease --", "exec $0")
+        Self::start_with_script(rig, "run --lease --", "exec $0")
     }
 
-    /// `script` is for the shell, in which `$0` is the program.
-    pub fn start_by(rig: &Rig, words: &str, script: &str) -> Self {
+    /// `words` are for `panelctl`. `script` is for the shell that it runs, in which `$0` is the program.
+    pub fn start_with_script(rig: &Rig, words: &str, script: &str) -> Self {
         let mut command = rig.desk.panelctl(words);
         command.args(["sh", "-c", script]).arg(binaries::debug("drm-client")).stdin(Stdio::piped());
         let mut panelctl = Background::start(&mut command);
@@ -31,6 +31,7 @@ impl Lessee {
         writeln!(self.input, "{command}").unwrap();
     }
 
+    /// The first answer that has not been read, if it has come. It stays unread.
     pub fn next_answer(&self) -> Option<String> {
         let log = self.panelctl.log();
         let whole_lines = log.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'));
@@ -54,7 +55,7 @@ impl Lessee {
         self.answer()
     }
 
-    /// Each of the commands must succeed.
+    /// Sends commands with `; ` between them. Each must answer `ok`.
     #[track_caller]
     pub fn order(&mut self, commands: &str) {
         commands.split("; ").for_each(|command| assert_eq!(self.ask(command), "ok", "{command}"));

@@ -1,6 +1,8 @@
 //! A guest of the SoC rig, and its shell.
 
 use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
 use nix::sys::signal::{Signal, killpg};
@@ -12,6 +14,7 @@ use super::boards::Board;
 use super::record::Record;
 use crate::binaries;
 use crate::board_files::with_lines;
+use crate::shell::{shell, succeed};
 
 const END_OF_ANSWER: &str = "@status ";
 const TRACE: &str = "/sys/kernel/tracing/trace";
@@ -74,12 +77,31 @@ impl Setup {
 
     /// Returns once the guest's shell listens, with the usual board file in place.
     pub fn boot(self) -> Guest {
-        use std::os::unix::process::CommandExt;
+        let mut guest = self.boot_with(binaries::installed_for_aarch64());
+        if !self.flags.contains(&"--board") {
+            guest.write_board(&[]);
+        }
+        guest
+    }
+
+    /// A guest without paneld. It has dpkg, and the package in its working folder.
+    pub fn boot_with_package(self) -> Guest {
+        let files = tempfile::tempdir().unwrap();
+        let script = r#"cp -a "$(tests/soc/prepare-dpkg)/." "$FILES"; install -D -t "$FILES/root" "$PACKAGE""#;
+        let variables = [("FILES", files.path()), ("PACKAGE", &binaries::package_for_aarch64())];
+        succeed(shell(script).envs(variables).current_dir(binaries::repository()));
+        let mut guest = self.boot_with(files.path());
+        // busybox's shell would prefer its own dpkg, which runs a package's scripts differently.
+        guest.sh("export SYSTEMD_COLORS=0; dpkg() { /usr/bin/dpkg \"$@\"; }");
+        guest
+    }
+
+    fn boot_with(self, files: &Path) -> Guest {
         let tree = NamedTempFile::new().unwrap();
         std::fs::write(&tree, self.device_tree()).unwrap();
         let mut qemu = Command::new(binaries::repository().join("tests/soc/boot"))
             .args(self.flags)
-            .args([tree.path(), binaries::installed_for_aarch64()])
+            .args([tree.path(), files])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .process_group(0)
@@ -94,9 +116,6 @@ impl Setup {
             "await 'test -e /sys/class/drm/card0-LVDS-1'; {}",
             self.board.first_command
         ));
-        if !self.flags.contains(&"--board") {
-            guest.write_board(&[]);
-        }
         guest
     }
 }

@@ -4,6 +4,7 @@ use super::judge::{self, Verdict};
 use super::signals::{Edge, OPEN_DRAIN};
 use super::windows::Windows;
 
+/// A test that fails with this message is booted once more.
 pub const HOST_HAS_STALLED: &str = "a maximum was missed while the host stalled";
 
 #[derive(Clone, Debug, Default)]
@@ -14,12 +15,13 @@ pub struct Trace {
     pub pwm: Vec<(f64, f64, f64)>,
     /// When a backlight chip that makes its own PWM was set, and whether to any light.
     pub backlight: Vec<(f64, bool)>,
-    /// The lines that were at some time driven high, as against released.
+    /// The lines that were at some time driven high. An open-drain line may only be released.
     pub driven_high: Vec<&'static str>,
     /// When lines were given back to the kernel.
     pub releases_ms: Vec<f64>,
     /// When paneld was sent SIGKILL.
     pub kills_ms: Vec<f64>,
+    /// When the system began to go to sleep.
     pub sleeps_ms: Vec<f64>,
     /// From when to when the host held up a core.
     pub stalls: Vec<(f64, f64)>,
@@ -43,12 +45,12 @@ impl Trace {
         let duties = self.pwm.iter().map(|(at_ms, _, duty)| (*at_ms, *duty > 0.0));
         let mut settings: Vec<_> = duties.chain(self.backlight.iter().copied()).collect();
         settings.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut whole = self.clone();
+        let mut with_pwm = self.clone();
         settings
             .into_iter()
-            .for_each(|(at_ms, is_active)| whole.set_level(at_ms, "PWM", is_active));
-        whole.edges.sort_by(|a, b| a.at_ms.total_cmp(&b.at_ms));
-        whole
+            .for_each(|(at_ms, is_active)| with_pwm.set_level(at_ms, "PWM", is_active));
+        with_pwm.edges.sort_by(|a, b| a.at_ms.total_cmp(&b.at_ms));
+        with_pwm
     }
 
     /// The edges after `from_ms`, such as `BLON- VIDEO- VIDEO+`.
@@ -94,7 +96,7 @@ impl Trace {
         judge::stalled_ms(&self.stalls, from_ms, to_ms)
     }
 
-    /// Every order, minimum and maximum. Only a stall of the host that the canaries saw, and that
+    /// Checks every order, minimum and maximum. Only a stall of the host that the analyser noted, and that
     /// was long enough to explain it, excuses a missed maximum.
     #[track_caller]
     pub fn assert_legal(&self, panel: &str) {
@@ -111,7 +113,7 @@ impl Trace {
         assert!(late.is_empty(), "{HOST_HAS_STALLED}: {late:#?}");
     }
 
-    /// Every order and minimum. Returns the maximums missed without excuse.
+    /// Checks every order and minimum. Returns the maximums missed without excuse.
     #[track_caller]
     pub fn assert_safe(&self, windows: &Windows) -> Vec<String> {
         let Verdict { broken, late } = self.verdict(windows);
@@ -131,14 +133,14 @@ impl Trace {
     /// signal is active only with both rails up. With no fd store, the kernel drops the lines of a
     /// killed daemon and leaves its PWM running, which no daemon can prevent.
     pub fn stray_dimming(&self) -> String {
-        let whole = self.with_dimming();
+        let with_pwm = self.with_dimming();
         let is_dropped_by_a_kill = |edge: &Edge| {
-            let started_ms = whole.times("PWM+").into_iter().rfind(|at_ms| *at_ms < edge.at_ms);
+            let started_ms = with_pwm.times("PWM+").into_iter().rfind(|at_ms| *at_ms < edge.at_ms);
             let since_then = started_ms.unwrap_or(0.0)..edge.at_ms;
             self.releases_ms.contains(&edge.at_ms)
                 && self.kills_ms.iter().any(|at_ms| since_then.contains(at_ms))
         };
-        let mut strays = judge::stray_dimming(&whole.edges);
+        let mut strays = judge::stray_dimming(&with_pwm.edges);
         strays.retain(|edge| !is_dropped_by_a_kill(edge));
         strays.iter().map(Edge::word).collect::<Vec<_>>().join(" ")
     }

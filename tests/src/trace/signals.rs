@@ -26,9 +26,16 @@ pub const PINS: [&str; 22] = [
     "RESET",
 ];
 
+/// The number of a pin's line on the rig's GPIO chip.
+pub(crate) fn line_offset(pin: &str) -> usize {
+    PINS.iter().position(|name| *name == pin).unwrap()
+}
+
 pub const OPEN_DRAIN: [&str; 3] = ["DMS", "PAL_NTSC", "DE_SYNC"];
+/// The lines that the daemon only reads.
 pub const INPUTS: [&str; 2] = ["STATUS", "POWER_GOOD"];
 
+/// The tests write an edge as a word: `VCC+` rises, and `VCC-` falls.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edge {
     pub at_ms: f64,

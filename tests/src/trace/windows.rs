@@ -1,7 +1,9 @@
-//! The power sequences, copied from the datasheets a second time and not read from the panel files.
+//! The power sequences. They are copied from the datasheets a second time, so that a mistake in a
+//! panel file cannot hide itself.
 
 use super::signals::Edge;
 
+/// No maximum.
 const ANY: f64 = f64::INFINITY;
 
 /// From an edge, to an edge, at least and at most so many ms.
@@ -108,9 +110,10 @@ const LED_SUPPLY_RISE_MS: f64 = 5.0;
 pub(super) struct Span {
     pub from: &'static str,
     pub to: &'static str,
-    pub ms: (f64, f64),
+    /// The least and the most.
+    pub limits_ms: (f64, f64),
     /// It counts only if this signal has been on since before `from`.
-    pub under: Option<&'static str>,
+    pub while_on: Option<&'static str>,
 }
 
 #[derive(Clone)]
@@ -137,12 +140,12 @@ impl Windows {
     }
 
     /// With one more window, in place of any between the same edges.
-    pub fn with(mut self, from: &'static str, to: &'static str, ms: (f64, f64)) -> Self {
-        let under = to.strip_suffix('-');
-        self.put(Span { from, to, ms, under });
-        // A panel may be without video no longer in a mode change than before VCC falls.
+    pub fn with(mut self, from: &'static str, to: &'static str, limits_ms: (f64, f64)) -> Self {
+        let while_on = to.strip_suffix('-');
+        self.put(Span { from, to, limits_ms, while_on });
+        // The maximum from the end of the video to VCC off also limits the gap in a mode change.
         if (from, to) == ("VIDEO-", "VCC-") {
-            self.put(Span { from, to: "VIDEO+", ms: (0.0, ms.1), under });
+            self.put(Span { from, to: "VIDEO+", limits_ms: (0.0, limits_ms.1), while_on });
         }
         self
     }
@@ -152,11 +155,11 @@ impl Windows {
         self.spans.push(span);
     }
 
-    /// The legal least for VCC to light, for light to VCC off, and for the dark of a mode change,
-    /// on a panel with one rail.
+    /// The shortest legal times of a panel with one rail: from VCC on to the light, from the end of
+    /// the light to VCC off, and without light during a mode change.
     pub fn least_ms(&self) -> [f64; 3] {
         let least = |from, to| {
-            self.spans_to(to).find(|span| span.from == from).map_or(0.0, |span| span.ms.0)
+            self.spans_to(to).find(|span| span.from == from).map_or(0.0, |span| span.limits_ms.0)
         };
         let (to_light, to_video_off) = (least("VIDEO+", "BLON+"), least("BLON-", "VIDEO-"));
         [
@@ -177,7 +180,7 @@ impl Windows {
     }
 
     /// Whether a signal is part of the sequence. Any other is an option pin.
-    pub(super) fn names(&self, signal: &str) -> bool {
+    pub(super) fn is_in_sequence(&self, signal: &str) -> bool {
         self.spans
             .iter()
             .flat_map(|span| [span.from, span.to])

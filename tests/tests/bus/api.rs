@@ -1,6 +1,6 @@
 //! The D-Bus API as other programs meet it.
 
-use paneld_tests::programs::{Background, Desk, outcome, succeed};
+use paneld_tests::programs::{Background, Client, Desk, outcome, succeed};
 use paneld_tests::{assert_has, binaries};
 
 fn busctl(desk: &Desk, verb: &str, words: &str) -> std::process::Command {
@@ -178,6 +178,24 @@ fn absurd_arguments_get_named_errors_and_change_nothing() {
     assert!(!daemon.stop().contains("forged"));
 }
 
+/// One call of a fixed pseudo-random mix, in which the slow ones are rare.
+fn mixed_call(client: &Client, serial: u32) -> Result<zbus::Message, String> {
+    let dice = serial.wrapping_mul(2_654_435_761) >> 12;
+    let flag = dice & 0x1000 == 0;
+    match dice % 4000 {
+        0..3 => client.call("PowerOff", &()).and(client.call("PowerOn", &())),
+        3..6 => client.call("SetMode", &if flag { "pal" } else { "ntsc" }),
+        6..8 => client.call("SetOption", &("reverse", if flag { "on" } else { "off" })),
+        8..14 => client.call("SetBacklight", &false).and(client.call("PowerOn", &())),
+        14..60 => client.call("GetTrace", &()),
+        60..400 => client.call("SetMode", &"105"),
+        400..2000 => client.call("SetBrightness", &(dice % 110)),
+        2000..2500 => client.call("StepBrightness", &(if flag { 3 } else { -3 }, -1)),
+        2500..3000 => client.call("GetAll", &"io.paneld1.Panel"),
+        _ => client.call("Get", &("io.paneld1.Panel", "State")),
+    }
+}
+
 /// This panel has no maximums, so no stall of the host can make its trace illegal.
 #[test]
 #[ignore = "takes minutes without a release build"]
@@ -190,32 +208,9 @@ fn a_hundred_thousand_mixed_calls_from_eight_clients_leave_the_trace_legal_and_m
                 let client = desk.client();
                 scope.spawn(move || {
                     for call in 0..calls_each {
-                        let dice = (call * 8 + seed).wrapping_mul(2_654_435_761) >> 12;
-                        let flag = dice & 0x1000 == 0;
-                        let outcome = match dice % 4000 {
-                            0..3 => client.call("PowerOff", &()).and(client.call("PowerOn", &())),
-                            3..6 => client.call("SetMode", &if flag { "pal" } else { "ntsc" }),
-                            6..8 => client
-                                .call("SetOption", &("reverse", if flag { "on" } else { "off" })),
-                            8..14 => {
-                                client.call("SetBacklight", &false).and(client.call("PowerOn", &()))
-                            }
-                            14..60 => client.call("GetTrace", &()),
-                            60..400 => client.call("SetMode", &"105"),
-                            400..2000 => client.call("SetBrightness", &(dice % 110)),
-                            2000..2500 => {
-                                client.call("StepBrightness", &(if flag { 3 } else { -3 }, -1))
-                            }
-                            2500..3000 => client.call("GetAll", &"io.paneld1.Panel"),
-                            _ => client.call("Get", &("io.paneld1.Panel", "State")),
-                        };
-                        assert!(
-                            outcome
-                                .as_ref()
-                                .err()
-                                .is_none_or(|error| error.starts_with("io.paneld1.Error.")),
-                            "{outcome:?}"
-                        );
+                        if let Err(error) = mixed_call(&client, call * 8 + seed) {
+                            assert!(error.starts_with("io.paneld1.Error."), "{error}");
+                        }
                     }
                 });
             }

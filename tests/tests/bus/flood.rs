@@ -4,14 +4,14 @@ use paneld_tests::assert_has;
 use paneld_tests::flood::{Pipeline, fill_trace};
 use paneld_tests::programs::{Background, Desk};
 
-const PANEL: &str = "--simulate lc320wud";
+const SIMULATED: &str = "--simulate lc320wud";
 /// The waiting calls and one answer take a fraction of this. A hundred answers would not fit.
 const MOST_GROWTH_KB: u64 = 3000;
 
 #[test]
 fn pipelined_reads_are_all_answered_in_bounded_memory() {
     let desk = Desk::new();
-    let daemon = desk.start_daemon(PANEL);
+    let daemon = desk.start_daemon(SIMULATED);
     fill_trace(&desk);
     let before_kb = daemon.memory_kb("VmHWM");
     let mut client = Pipeline::connect(&desk);
@@ -26,7 +26,7 @@ fn pipelined_reads_are_all_answered_in_bounded_memory() {
 #[test]
 fn an_order_overtakes_the_reads_that_were_sent_before_it() {
     let desk = Desk::new();
-    let _daemon = desk.start_daemon(PANEL);
+    let _daemon = desk.start_daemon(SIMULATED);
     fill_trace(&desk);
     let mut client = Pipeline::connect(&desk);
     (0..3000).for_each(|_| client.send("GetTrace", &()));
@@ -79,7 +79,7 @@ fn orders_are_carried_out_while_a_client_that_never_reads_has_jammed_the_bus() {
     let words = ["--nofork", "--print-address", "--config-file=bus.conf"];
     let bus = Background::start(desk.command("dbus-daemon").args(words));
     bus.wait_for_log("unix:path=");
-    let daemon = desk.start_daemon(PANEL);
+    let daemon = desk.start_daemon(SIMULATED);
     fill_trace(&desk);
     let before_kb = daemon.memory_kb("VmHWM");
 

@@ -7,13 +7,13 @@ use nix::sys::signal::Signal;
 use paneld_tests::programs::{Background, Desk, outcome};
 use paneld_tests::{assert_has, binaries, board_text, wait_until};
 
-const QUICK: &str = "--simulate claa320wa01";
+const SIMULATED: &str = "--simulate claa320wa01";
 const STATE: &str = "state/claa320wa01.json";
 
 #[test]
 fn a_run_of_key_presses_is_one_write_and_comes_back_after_a_restart() {
     let desk = Desk::new();
-    let daemon = desk.start_daemon(QUICK);
+    let daemon = desk.start_daemon(SIMULATED);
     let client = desk.client();
     let mut versions = std::collections::BTreeSet::new();
     for percent in 0..=60_u32 {
@@ -30,7 +30,7 @@ fn a_run_of_key_presses_is_one_write_and_comes_back_after_a_restart() {
         desk.ctl(command);
     }
     daemon.stop();
-    let _daemon = desk.start_daemon(QUICK);
+    let _daemon = desk.start_daemon(SIMULATED);
     let status = desk.status();
     assert_eq!((&status["brightness"], &status["mode"]), (&60.into(), &"1366x768@59.94".into()));
     assert_eq!(status["options"]["sync-mode"], "sync");
@@ -42,7 +42,7 @@ fn a_state_file_of_format_1_opens_whole_with_or_without_its_version() {
         let desk = Desk::new();
         let body = r#""brightness": 35, "mode": "pal", "options": {"sync-mode": "sync"}, "wear": {"lamp_seconds": 36000, "strikes": 9, "recovery_owed_s": 0}"#;
         desk.write(STATE, format!("\u{feff}{{{version} {body}}}\r\n"));
-        let _daemon = desk.start_daemon(QUICK);
+        let _daemon = desk.start_daemon(SIMULATED);
         let status = desk.status();
         let found = ["brightness", "mode", "lamp_hours", "strikes", "options"]
             .map(|key| status[key].to_string());
@@ -64,7 +64,7 @@ fn an_unreadable_state_file_is_kept_aside_and_the_panel_lights() {
     ];
     for (count, content) in broken.into_iter().enumerate() {
         desk.write(STATE, content);
-        let daemon = desk.start_daemon(QUICK);
+        let daemon = desk.start_daemon(SIMULATED);
         assert_has(&desk.wait_for_warning("state-unreadable"), "it is kept as");
         assert_eq!(desk.ctl("get-brightness"), "100\n");
         daemon.stop();
@@ -79,7 +79,7 @@ fn an_unreadable_state_file_is_kept_aside_and_the_panel_lights() {
 fn a_state_folder_that_cannot_be_written_is_a_warning_until_it_can() {
     let desk = Desk::new();
     desk.write("state", "a file in the folder's place");
-    let _daemon = desk.start_daemon(QUICK);
+    let _daemon = desk.start_daemon(SIMULATED);
     desk.ctl("set-brightness 5");
     assert_has(&desk.wait_for_warning("state-not-saved"), STATE);
     fs::remove_file(desk.path("state")).unwrap();
@@ -119,7 +119,7 @@ fn sighup_takes_a_good_board_file_and_refuses_a_bad_one() {
 fn the_panel_lights_without_a_bus_and_follows_it_through_a_restart() {
     let mut desk = Desk::new();
     desk.kill_bus();
-    let daemon = desk.spawn_daemon(QUICK);
+    let daemon = desk.spawn_daemon(SIMULATED);
     daemon.wait_for_log("claa320wa01 is on");
     desk.start_bus();
     desk.wait_for("state", "on");
@@ -150,7 +150,7 @@ fn a_start_that_cannot_work_says_why_and_exits_with_1() {
     fails("--simulate claa320wa1", "did you mean `claa320wa01`?");
     desk.write("board.toml", board_text("v236h2-l01", &[("display", "data_mapping = 'jeida-24'")]));
     fails("--config board.toml", "the board sends jeida-24, but v236h2-l01 takes only vesa-24");
-    let _first = desk.start_daemon(QUICK);
+    let _first = desk.start_daemon(SIMULATED);
     fails("--simulate v236h2-l01", "another paneld has io.paneld1");
     assert_eq!(desk.status()["panel"], "claa320wa01");
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use paneld_tests::binaries;
+use paneld_tests::manual::{Example, blocks};
 use paneld_tests::programs::{Desk, outcome, succeed};
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
@@ -21,11 +22,6 @@ fn pages() -> Vec<(PathBuf, String)> {
         .collect()
 }
 
-/// Each block's words after the fence, and its lines.
-fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
-}
-
 fn run(desk: &Desk, script: &str) -> String {
     let programs = binaries::program("paneld").with_file_name("");
     let on_our_bus = "panelctl() { command panelctl --bus session \"$@\"; }; busctl() { command busctl --user \"$@\"; }";
@@ -39,7 +35,7 @@ fn run(desk: &Desk, script: &str) -> String {
 #[ignore = "needs busctl"]
 fn the_commands_and_files_of_the_manual_work() {
     let mut tried = 0;
-    for (path, page) in pages() {
+    for (_, page) in pages() {
         let desk = Desk::new();
         for (kind, body) in blocks(&page) {
             match kind.split_once(' ').unwrap_or((kind, "")) {
@@ -61,17 +57,11 @@ fn the_commands_and_files_of_the_manual_work() {
                     let _daemon = desk.start_daemon("--simulate v320b1-l01");
                     assert_eq!(desk.status()["lamp_hours"], 2.0);
                 }
-                // A line of three dots stands for the rest of the output.
                 ("console", "tested") => {
-                    for (command, shown) in
-                        body.split("$ ").filter_map(|part| part.split_once('\n'))
-                    {
-                        let printed =
-                            run(&desk, &command.replace("cargo run -q -p paneld --", "paneld"));
-                        let is_same = shown
-                            .strip_suffix("...\n")
-                            .map_or(printed == shown, |start| printed.starts_with(start));
-                        assert!(is_same, "{}: `{command}` prints:\n{printed}", path.display());
+                    for example in Example::all_in(body) {
+                        let command =
+                            example.command.replace("cargo run -q -p paneld --", "paneld");
+                        example.assert_prints(&run(&desk, &command));
                     }
                 }
                 _ => continue,

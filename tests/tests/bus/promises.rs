@@ -1,5 +1,5 @@
-//! The two promises, held against the released commit in `tests/released`: its programs keep
-//! working, and its files open whole. What its own programs print is the measure.
+//! Checks two promises to the users of the release in `tests/released`: its programs keep working,
+//! and its files open whole. Today's answers are compared with those of its own programs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,13 +7,14 @@ use std::process::Command;
 
 use paneld_tests::binaries::{self, released};
 use paneld_tests::programs::{Background, Desk, succeed};
-use paneld_tests::{assert_has, sleep_ms, wait_until};
+use paneld_tests::{assert_has, sleep_ms};
 use serde_json::{Value, json};
 
 /// These differ from run to run, so only their presence and their type count.
 const UNSTEADY: [&str; 4] = ["measured_hz", "lamp_hours", "missed_windows", "screen_holder"];
 
-fn both(program: &str) -> [PathBuf; 2] {
+/// The released build of a program, and today's.
+fn old_and_new(program: &str) -> [PathBuf; 2] {
     [released(&format!("debug/{program}")), binaries::program(program)]
 }
 
@@ -54,7 +55,7 @@ fn answer(desk: &Desk, panelctl: &Path, words: &str) -> (i32, Value) {
 
 #[track_caller]
 fn assert_same_answer(desk: &Desk, words: &str) {
-    let [mut old, new] = both("panelctl").map(|panelctl| answer(desk, &panelctl, words));
+    let [mut old, new] = old_and_new("panelctl").map(|panelctl| answer(desk, &panelctl, words));
     assert_eq!((old.0, new.0, old.1.is_null()), (0, 0, false), "{words}: {}", new.1);
     // One result has been corrected: this mode lay 6 ppm from the least line rate, so it has a line more.
     let modes = old.1.as_array_mut().into_iter().flatten();
@@ -109,7 +110,7 @@ fn its_board_files_give_the_same_wiring_and_the_same_lit_panel() {
         assert_same_answer(&desk, &format!("check {file}"));
         let panel = desk.json(&format!("check {file}"))["panel"].as_str().unwrap().to_owned();
         assert_same_answer(&desk, &format!("modes {panel} --board {file}"));
-        let [old, new] = both("paneld").map(|paneld| {
+        let [old, new] = old_and_new("paneld").map(|paneld| {
             let _ = fs::remove_dir_all(desk.path("state"));
             let daemon = light(&desk, &paneld, &format!("--simulate {panel} --config {file}"));
             let seen = Value::from([desk.status(), desk.json("set-option")]);
@@ -123,7 +124,7 @@ fn its_board_files_give_the_same_wiring_and_the_same_lit_panel() {
 #[test]
 #[ignore = "builds the first release"]
 fn the_state_that_its_daemon_saves_opens_whole() {
-    let (desk, [old_paneld, paneld]) = (Desk::new(), both("paneld"));
+    let (desk, [old_paneld, paneld]) = (Desk::new(), old_and_new("paneld"));
     let saved = || -> Value {
         serde_json::from_slice(&fs::read(desk.path("state/v320b1-l01.json")).unwrap()).unwrap()
     };
@@ -159,8 +160,8 @@ fn the_state_that_its_daemon_saves_opens_whole() {
 #[ignore = "builds the first release"]
 fn its_cli_and_daemon_compile_against_todays_libraries() {
     let dependencies = binaries::build_released("mixed");
-    for (library, folder) in [("panels", "panels"), ("dbus", "dbus"), ("devices", "devices")] {
-        let path = binaries::repository().join(folder);
+    for library in ["panels", "dbus", "devices"] {
+        let path = binaries::repository().join(library);
         let line = format!("paneld-{library} v{} ({})", env!("CARGO_PKG_VERSION"), path.display());
         assert_eq!(dependencies.matches(&line).count(), 2, "{dependencies}");
     }
@@ -228,7 +229,7 @@ fn drive(paneld: &Path) -> Vec<Value> {
         }
     });
     for change in ["\"brightness\":35,", "\"pattern\":\"bars\"", "\"state\":\"suspended\""] {
-        wait_until(&format!("`watch` has printed {change}"), || watcher.log().contains(change));
+        watcher.wait_for_log(change);
     }
     daemon.stop();
     answers.into()
@@ -237,7 +238,7 @@ fn drive(paneld: &Path) -> Vec<Value> {
 #[test]
 #[ignore = "builds the first release"]
 fn its_panelctl_gets_the_same_answers_from_todays_daemon() {
-    let [old, new] = both("paneld").map(|paneld| drive(&paneld));
+    let [old, new] = old_and_new("paneld").map(|paneld| drive(&paneld));
     for ((words, status), (old, new)) in SESSION.iter().zip(old.iter().zip(&new)) {
         assert!(*status != 0 || words.starts_with("run") || !old.is_null(), "{words}");
         assert_keeps(old, new, words);

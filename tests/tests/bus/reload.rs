@@ -16,12 +16,12 @@ fn start(desk: &Desk, extra: &[(&str, &str)]) -> Background {
     desk.start_daemon(SIMULATED)
 }
 
-/// Returns once the new file is in use, which its default brightness shows.
-fn reload(desk: &Desk, daemon: &Background, mark: u32, extra: &[(&str, &str)]) {
-    let brightness = format!("brightness = {mark}");
-    desk.write("board.toml", board_text(PANEL, &[extra, &[("backlight", &brightness)]].concat()));
+/// Returns once the new file is in use. To show that, the file has `brightness` as its default.
+fn reload(desk: &Desk, daemon: &Background, brightness: u32, extra: &[(&str, &str)]) {
+    let line = format!("brightness = {brightness}");
+    desk.write("board.toml", board_text(PANEL, &[extra, &[("backlight", &line)]].concat()));
     daemon.signal(Signal::SIGHUP);
-    wait_until("the new board is in use", || desk.status()["brightness"] == mark);
+    wait_until("the new board is in use", || desk.status()["brightness"] == brightness);
 }
 
 fn last_vcc_edge_ms(desk: &Desk, level: f64) -> u64 {
@@ -125,12 +125,13 @@ fn a_sighup_while_waiting_for_devices_is_not_dropped() {
 fn a_sensor_read_that_hangs_is_reported_and_reloads_start_no_more_of_them() {
     let desk = Desk::new();
     succeed(desk.command("mkfifo").arg("stuck"));
-    desk.write("sound", "21000\n");
+    desk.write("working", "21000\n");
     let sensor = |name| format!("path = '{}'\ninterval_s = 0.1", desk.path(name).display());
     let daemon = start(&desk, &[("sensor", &sensor("stuck"))]);
     assert_has(&desk.wait_for_warning("sensor-failed"), "has not returned");
 
-    (40..45).for_each(|mark| reload(&desk, &daemon, mark, &[("sensor", &sensor("stuck"))]));
+    (40..45)
+        .for_each(|brightness| reload(&desk, &daemon, brightness, &[("sensor", &sensor("stuck"))]));
     reload(&desk, &daemon, 45, &[OTHER_WIRING, ("sensor", &sensor("stuck"))]);
     assert_has(&desk.wait_for_warning("sensor-failed"), "has not returned");
     let threads = fs::read_dir(format!("/proc/{}/task", daemon.pid())).unwrap().flatten();
@@ -141,7 +142,7 @@ fn a_sensor_read_that_hangs_is_reported_and_reloads_start_no_more_of_them() {
     desk.write("stuck", "30000\n");
     wait_until("the late reading is in", || desk.status()["sensors"]["ambient_c"] == 30.0);
     desk.wait_for_warning("sensor-failed");
-    reload(&desk, &daemon, 46, &[OTHER_WIRING, ("sensor", &sensor("sound"))]);
+    reload(&desk, &daemon, 46, &[OTHER_WIRING, ("sensor", &sensor("working"))]);
     wait_until("the other sensor is read", || desk.status()["sensors"]["ambient_c"] == 21.0);
     assert!(desk.status()["warnings"]["sensor-failed"].is_null());
     daemon.stop();
@@ -150,19 +151,20 @@ fn a_sensor_read_that_hangs_is_reported_and_reloads_start_no_more_of_them() {
 #[test]
 fn other_wiring_does_not_end_the_hysteresis_of_an_overheated_panel() {
     let desk = Desk::new();
-    let read = |celsius: u32| {
+    // A rename keeps the daemon from reading a half-written file.
+    let set_celsius = |celsius: u32| {
         fs::rename(desk.write("next", format!("{celsius}000\n")), desk.path("ambient")).unwrap();
     };
     let sensor = format!("path = '{}'\ninterval_s = 0.05", desk.path("ambient").display());
-    read(21);
+    set_celsius(21);
     let daemon = start(&desk, &[("sensor", &sensor)]);
-    read(70);
+    set_celsius(70);
     desk.wait_for("fault", "overheated");
     // The rating is 50 C, and the panel must cool to 47 C.
-    read(49);
+    set_celsius(49);
     reload(&desk, &daemon, 44, &[OTHER_WIRING, ("sensor", &sensor)]);
     wait_until("the sensor is read", || desk.status()["sensors"]["ambient_c"] == 49.0);
     assert_eq!(desk.status()["fault"], "overheated");
-    read(40);
+    set_celsius(40);
     desk.wait_for("state", "on");
 }

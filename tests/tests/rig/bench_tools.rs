@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 
-use paneld_tests::programs::{Background, Desk, sh, shell, succeed};
+use paneld_tests::programs::{Background, Desk, outcome, sh, shell, succeed};
 use paneld_tests::rig::{self, Card, Init};
 use paneld_tests::{assert_has, binaries, board_text, wait_until};
 
@@ -28,14 +28,14 @@ fn doctor_says_what_is_wrong_and_its_starter_lights_the_panel() {
             desk.path("").display(),
             binaries::release("panelctl").display()
         ));
-        let stranger = paneld_tests::programs::outcome(desk.command("setpriv").args([
+        let (_, report) = outcome(desk.command("setpriv").args([
             "--reuid=nobody",
             "./panelctl",
             "doctor",
             "--board=board.toml",
         ]));
-        assert_has(&stranger.1, "this user cannot write to /dev/dri/card0");
-        assert_has(&stranger.1, "/dev/gpiochip0 cannot be opened");
+        assert_has(&report, "this user cannot write to /dev/dri/card0");
+        assert_has(&report, "/dev/gpiochip0 cannot be opened");
         let trace = rig.analyser.read();
         assert!(trace.edges.is_empty() && trace.pwm.is_empty());
 
@@ -46,13 +46,8 @@ fn doctor_says_what_is_wrong_and_its_starter_lights_the_panel() {
         assert_has(&desk.ctl("trace"), "video on -> backlight on");
         desk.ctl("trace --svg /run/out/trace.svg --vcd trace.vcd");
         assert_has(&succeed(desk.command("cat").arg("/run/out/trace.svg")), "ODSEL");
-        assert!(
-            desk.json("verify --panel v320b1-l01 --board board.toml trace.vcd")["spans"]
-                .as_array()
-                .unwrap()
-                .len()
-                >= 5
-        );
+        let verdict = desk.json("verify --panel v320b1-l01 --board board.toml trace.vcd");
+        assert!(verdict["spans"].as_array().unwrap().len() >= 5);
         daemon.stop();
     });
 }
@@ -106,7 +101,7 @@ fn drawn_crcs(panel: &str, names: Option<&[&str]>) -> Vec<(String, u32)> {
 
 #[test]
 fn every_pattern_is_scanned_out_exactly_as_its_png() {
-    // The host draws and decodes the PNGs, which takes the guest most of a minute.
+    // The host draws and decodes the PNGs, since that would take the guest most of a minute.
     let crc_file = binaries::target_dir().join("pattern-crcs.json");
     if !rig::is_inside() {
         let crcs =

@@ -5,16 +5,15 @@ use std::os::unix::net::UnixDatagram;
 use nix::sys::signal::Signal;
 use paneld_tests::programs::{Background, outcome, sh, shell};
 use paneld_tests::rig::{self, Card, Init, Rig, now_ms};
-use paneld_tests::{PANELS, assert_has, binaries, board_text, sleep_ms};
+use paneld_tests::{PANELS, assert_has, binaries, board_text, sleep_ms, wait_until};
 
 /// The session that every panel must pass, on a daemon that has just lit it.
 pub fn usual_session(rig: &Rig, panel: &str) {
+    // lc320wud runs at twice the rates of the others.
     let multiple = if panel == "lc320wud" { 2.0 } else { 1.0 };
     rig.assert_rate(60.0 * multiple);
     rig.desk.ctl("set-brightness 60");
-    paneld_tests::wait_until("the PWM dims", || {
-        (40.0..70.0).contains(&rig.analyser.read().pwm_at(now_ms()).1)
-    });
+    wait_until("the PWM dims", || (40.0..70.0).contains(&rig.pwm().1));
     rig.desk.ctl("set-mode pal");
     rig.assert_rate(50.0 * multiple);
     rig.desk.ctl("power off");
@@ -44,7 +43,7 @@ fn all_five_panels_keep_their_datasheets() {
             let log = daemon.stop();
             judge_usual_session(rig, panel);
 
-            // The same record as a capture. The daemon has said so if the host made it late.
+            // `verify` must pass the same record, unless the daemon has logged that a step was late.
             rig.desk.write("capture.csv", rig.analyser.read().to_csv());
             let report =
                 rig.desk.json(&format!("verify --panel {panel} --board board.toml capture.csv"));
@@ -89,7 +88,7 @@ fn the_off_time_and_the_settings_hold_across_restarts() {
         assert_eq!(rig.desk.ctl("get-brightness"), "60\n");
         rig.assert_rate(60_000.0 / 1001.0);
 
-        // Killed just after a power-off, it has waited out nothing and left no mark.
+        // Killed just after a power-off, it has neither waited for the off time nor noted it.
         rig.desk.ctl("power off");
         drop(daemon);
         let daemon = rig.light("claa215fa01", &[]);
@@ -105,6 +104,7 @@ fn the_off_time_and_the_settings_hold_across_restarts() {
     });
 }
 
+/// The message of a daemon that must exit with 1.
 fn failed_start(rig: &Rig) -> String {
     let (status, text) =
         outcome(&mut rig.desk.daemon_command(&binaries::release("paneld"), "--config board.toml"));
@@ -124,6 +124,8 @@ fn a_missing_busy_or_refusing_device_is_named_before_any_pin_moves() {
             expected.iter().for_each(|part| assert_has(&message, part));
         };
         let panel = "v236h2-l01";
+        // This is the default, for the cases whose fault is not in the board file.
+        let no_change = "legacy = false";
         fails(panel, "pins", "VCC = 'PANEL_VCCC'", &["did you mean `PANEL_VCC`?", "board.toml:"]);
         fails(panel, "pins", "VCC = { chip = 'panel-pins', line = 99 }", &["has 22 lines"]);
         fails(
@@ -151,14 +153,14 @@ fn a_missing_busy_or_refusing_device_is_named_before_any_pin_moves() {
         let tiny =
             include_str!("../../../panels/v236h2-l01.toml").replace("[1920, 1080]", "[4, 4]");
         rig.desk.write("tiny.toml", tiny);
-        fails("tiny.toml", "display", "legacy = false", &["the driver refuses"]);
+        fails("tiny.toml", "display", no_change, &["the driver refuses"]);
 
         let holder = Background::start(&mut shell("exec gpioset --mode=signal gpiochip0 1=0"));
-        paneld_tests::wait_until("the line is held", || sh("gpioinfo").contains("gpioset"));
+        wait_until("the line is held", || sh("gpioinfo").contains("gpioset"));
         fails(
             panel,
             "display",
-            "legacy = false",
+            no_change,
             &["BLON: line 1 of /dev/gpiochip0 is busy, held by `gpioset`"],
         );
         drop(holder);
@@ -166,10 +168,10 @@ fn a_missing_busy_or_refusing_device_is_named_before_any_pin_moves() {
         fails(
             panel,
             "display",
-            "legacy = false",
+            no_change,
             &[&format!("(pid {}) is DRM master", std::process::id())],
         );
-        assert_eq!(rig.analyser.read().since(0.0), "");
+        assert_eq!(rig.edges_since(0.0), "");
     });
 }
 
@@ -191,10 +193,10 @@ fn a_second_daemon_is_refused_at_once_but_lines_that_systemd_may_yet_close_are_w
                 .env("NOTIFY_SOCKET", rig.desk.path("notify")),
         );
         second.wait_for_log("waiting up to");
-        assert_eq!(rig.analyser.read().since(lit_ms), "");
+        assert_eq!(rig.edges_since(lit_ms), "");
         first.stop();
         second.wait_for_log(" is on (");
-        assert_eq!(rig.analyser.read().since(lit_ms), "BLON- VIDEO- VCC- VCC+ VIDEO+ BLON+");
+        assert_eq!(rig.edges_since(lit_ms), "BLON- VIDEO- VCC- VCC+ VIDEO+ BLON+");
         second.stop();
         rig.analyser.read().assert_legal("v236h2-l01");
     });
@@ -228,7 +230,7 @@ fn late_devices_and_a_splash_are_waited_for_and_a_used_pwm_is_taken_as_it_is() {
 
         // Both are inverted on the wire, though this driver has no inversed polarity.
         rig.desk.ctl("set-brightness 0");
-        assert_eq!(rig.analyser.read().pwm_at(now_ms()), (200.0, 80.0));
+        assert_eq!(rig.pwm(), (200.0, 80.0));
         daemon.stop();
         let mut trace = rig.analyser.take();
         assert_eq!(
@@ -254,7 +256,7 @@ fn a_pwm_that_vanishes_is_a_named_fault_and_keeps_its_rail_until_it_is_stopped()
 
         // For all that the daemon knows the PWM still runs, and would feed an unpowered panel.
         sleep_ms(1500);
-        assert_eq!(rig.analyser.read().since(0.0), "VCC+ VIDEO+ BLON+ BLON-");
+        assert_eq!(rig.edges_since(0.0), "VCC+ VIDEO+ BLON+ BLON-");
         sh("echo 0 >/sys/class/pwm/pwmchip0/export");
         rig.wait_for_pin("VCC", false);
         rig.desk.ctl("clear-fault");

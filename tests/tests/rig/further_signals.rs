@@ -17,8 +17,8 @@ const SLOW_STEP_MS: f64 = 1000.0;
 struct Case {
     panel: &'static str,
     board: String,
-    /// Signals to which the datasheet gives limits, but no one place in the order.
-    free: &'static [&'static str],
+    /// Signals to which the datasheet gives limits, but no fixed place in the order.
+    unordered: &'static [&'static str],
     up: &'static str,
     down: &'static str,
     mode_change: &'static str,
@@ -30,7 +30,7 @@ fn four_rails() -> Case {
     Case {
         panel: "at070tn92",
         board: include_str!("../../../daemon/boards/four-rails.toml").to_owned(),
-        free: &["PWM", "RESET"],
+        unordered: &["PWM", "RESET"],
         up: "VCC+ RESET+ VGL+ AVDD+ VGH+ VIDEO+ PWM+ BLON+",
         down: "BLON- PWM- VIDEO- VGH- AVDD- VGL- RESET- VCC-",
         mode_change: "BLON- PWM- VIDEO- VIDEO+ PWM+ BLON+",
@@ -48,7 +48,7 @@ fn leds() -> Case {
     Case {
         panel: "n156hge-lg1",
         board: board_text("n156hge-lg1", &extra),
-        free: &[],
+        unordered: &[],
         up: "VCC+ VIDEO+ VBL+ PWM+ BLON+",
         down: "BLON- PWM- VBL- VIDEO- VCC-",
         mode_change: "BLON- PWM- VBL- VIDEO- VIDEO+ VBL+ PWM+ BLON+",
@@ -58,8 +58,8 @@ fn leds() -> Case {
 }
 
 impl Case {
-    fn without_free(&self, edges: &str) -> String {
-        let placed = edges.split(' ').filter(|word| !self.free.contains(&Edge::parse(word).0));
+    fn without_unordered(&self, edges: &str) -> String {
+        let placed = edges.split(' ').filter(|word| !self.unordered.contains(&Edge::parse(word).0));
         placed.collect::<Vec<_>>().join(" ")
     }
 
@@ -92,7 +92,7 @@ impl Case {
     }
 }
 
-fn trace(rig: &Rig) -> Trace {
+fn trace_with_dimming(rig: &Rig) -> Trace {
     rig.analyser.read().with_dimming()
 }
 
@@ -108,8 +108,10 @@ fn four_rails_and_leds_keep_their_datasheets() {
                 let start_ms = now_ms();
                 rig.desk.ctl(command);
                 // `backlight off` returns at the first edge.
-                let (seen, expected) =
-                    (|| case.without_free(&trace(rig).since(start_ms)), case.without_free(edges));
+                let (seen, expected) = (
+                    || case.without_unordered(&trace_with_dimming(rig).since(start_ms)),
+                    case.without_unordered(edges),
+                );
                 wait_until(&expected, || seen().len() >= expected.len());
                 assert_eq!(seen(), expected, "{}", case.panel);
                 rig.desk.wait_for("state", state);
@@ -123,7 +125,7 @@ fn four_rails_and_leds_keep_their_datasheets() {
     });
 }
 
-/// The panel's file and its windows, with one more span between each edge and the next.
+/// The panel's file and its windows, with at least [`SLOW_STEP_MS`] between each edge and the next.
 fn slowed(case: &Case) -> (String, Windows) {
     let path = binaries::repository().join(format!("panels/{}.toml", case.panel));
     let most_ms = SLOW_STEP_MS + 50.0;
@@ -147,12 +149,12 @@ fn slowed(case: &Case) -> (String, Windows) {
 }
 
 /// Gives one command, and kills a daemon wherever `plan` says so.
-/// Returns the trace's own account, with `kill` where the kernel sent the signal.
+/// Returns the edges that the trace has, with `kill` where the kernel sent the signal.
 fn kill_by_plan(rig: &Rig, command: &str, plan: &str, state: &str) -> String {
     let start_ms = now_ms();
     let wait_for_edges = |plan: &str| {
         let edges = plan.replace(" kill", "");
-        wait_until(&edges, || trace(rig).since(start_ms).len() >= edges.len());
+        wait_until(&edges, || trace_with_dimming(rig).since(start_ms).len() >= edges.len());
     };
     let _caller = Background::start(&mut rig.desk.panelctl(command));
     let mut victim = String::new();
@@ -165,7 +167,7 @@ fn kill_by_plan(rig: &Rig, command: &str, plan: &str, state: &str) -> String {
     wait_for_edges(plan);
     rig.desk.wait_for("state", state);
 
-    let trace = trace(rig);
+    let trace = trace_with_dimming(rig);
     let mut events: Vec<_> = trace.edges.iter().map(|edge| (edge.at_ms, edge.word())).collect();
     events.extend(trace.kills_ms.iter().map(|at_ms| (*at_ms, "kill".to_owned())));
     events.retain(|(at_ms, _)| *at_ms > start_ms);

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use paneld_tests::programs::{outcome, sh, shell};
 use paneld_tests::rig::{self, Init, Rig};
 use paneld_tests::{binaries, board_text, wait_until};
@@ -32,8 +34,8 @@ pub fn journal() -> String {
 
 /// Shows the journal if the test fails.
 pub fn with_systemd(body: impl FnOnce(&Rig)) {
-    struct Witness;
-    impl Drop for Witness {
+    struct JournalOnPanic;
+    impl Drop for JournalOnPanic {
         fn drop(&mut self) {
             if std::thread::panicking() {
                 eprintln!("{}", outcome(&mut shell("journalctl -o cat --no-pager -n 80")).1);
@@ -41,12 +43,12 @@ pub fn with_systemd(body: impl FnOnce(&Rig)) {
         }
     }
     rig::run(Init::Systemd, |rig| {
-        let _witness = Witness;
+        let _journal_on_panic = JournalOnPanic;
         body(rig);
     });
 }
 
-pub fn property(name: &str) -> String {
+pub fn unit_property(name: &str) -> String {
     sh(&format!("systemctl show --value -p {name} paneld")).trim().to_owned()
 }
 
@@ -55,11 +57,12 @@ pub fn main_pid() -> String {
     procs.unwrap_or_default().trim().to_owned()
 }
 
-pub fn signal_daemon(pid: &str, signal: nix::sys::signal::Signal) {
-    nix::sys::signal::kill(nix::unistd::Pid::from_raw(pid.parse().unwrap()), signal).unwrap();
+pub fn signal_daemon(pid: &str, signal: Signal) {
+    kill(Pid::from_raw(pid.parse().unwrap()), signal).unwrap();
 }
 
-/// Looks in /proc first: under emulation, polling systemd holds up the very restart.
+/// Whether another daemon than `pid` is running and ready. It looks in /proc first, because under
+/// emulation each question to systemd delays the restart.
 pub fn has_ready_successor(pid: &str) -> bool {
     let successor = main_pid();
     let name = std::fs::read_to_string(format!("/proc/{successor}/comm"));
@@ -73,8 +76,9 @@ pub fn wait_for_successor(pid: &str) {
     wait_until("a new process is ready", || has_ready_successor(pid));
 }
 
+/// Kills the daemon, and waits until systemd has started the next.
 pub fn crash() {
     let pid = main_pid();
-    signal_daemon(&pid, nix::sys::signal::Signal::SIGKILL);
+    signal_daemon(&pid, Signal::SIGKILL);
     wait_for_successor(&pid);
 }

@@ -1,8 +1,10 @@
-//! Debian's Kodi with the unit, the settings and the add-on that we ship.
+//! Debian's Kodi with the unit, the settings and the add-on that we ship. It is also the second half
+//! of docs/first-picture.md.
 
 use std::io::Write;
 use std::net::{TcpStream, UdpSocket};
 
+use paneld_tests::manual::Example;
 use paneld_tests::programs::sh;
 use paneld_tests::rig::Rig;
 use paneld_tests::{assert_has, wait_until};
@@ -49,19 +51,22 @@ fn wait_for_brightness(rig: &Rig, percent: u32) {
     });
 }
 
-/// As docs/media-ui.md says. The rig has no sound card, no network, and none of the distribution's units.
-fn set_up() {
-    sh(&format!(
-        "useradd --system --home-dir /var/lib/kodi --groups video kodi; systemctl reload dbus
-        install -d -o kodi /var/lib/kodi /var/lib/kodi/.kodi /var/lib/kodi/.kodi/userdata
-        panelctl export {PANEL} --format kodi --board /etc/paneld/board.toml -o /var/lib/kodi/.kodi/userdata/advancedsettings.xml
-        cp /usr/share/paneld/paneld-kodi.service /etc/systemd/system; systemctl daemon-reload
-        echo 'pcm.!default {{ type null }}' >/var/lib/kodi/.asoundrc; busybox ip link set lo up"
-    ));
+/// Runs the commands of these blocks of docs/first-picture.md.
+fn follow_manual(mark: &str) {
+    for example in Example::of_walk_through(mark) {
+        example.assert_prints(&sh(&example.command));
+    }
 }
 
-fn start() {
-    sh("systemctl start paneld-kodi");
+fn set_up() {
+    follow_manual("kodi-setup");
+    // The rig has no sound card and no network, and its bus does not notice a new user.
+    sh(
+        "echo 'pcm.!default { type null }' >/var/lib/kodi/.asoundrc; busybox ip link set lo up; systemctl reload dbus",
+    );
+}
+
+fn wait_until_kodi_draws() {
     wait_until("Kodi draws", || painter() == "kodi.bin");
 }
 
@@ -90,13 +95,16 @@ fn films_get_their_rates(rig: &Rig) {
     }
     for (fps, hz, mode) in [("25", 50.0, "1366x768@50"), ("24000/1001", FILM_HZ, "1366x768@47.95")]
     {
-        std::fs::copy(film(fps), "/run/film.mkv").unwrap();
+        std::fs::copy(film(fps), "/srv/film.mkv").unwrap();
         let play = || {
-            assert_eq!(call("Player.Open", json!({ "item": { "file": "/run/film.mkv" } })), "OK");
+            follow_manual("film");
             rig.desk.wait_for("mode", mode);
             rig.wait_for_picture(&HALVES);
         };
         assert_eq!(rig.edges_of(play), "BLON- ODSEL+ VIDEO- VIDEO+ BLON+");
+        if hz == FILM_HZ {
+            follow_manual("playing");
+        }
         cycle_power(rig);
         rig.wait_for_picture(&HALVES);
         rig.assert_rate(hz);
@@ -164,7 +172,11 @@ fn kodi_plays_films_at_their_rates_and_its_add_on_drives_the_panel() {
         write_board(PANEL, &[]);
         set_up();
         sh("systemctl start paneld");
-        assert_eq!(rig.edges_of(start), "");
+        let first_start = || {
+            follow_manual("kodi-start");
+            wait_until_kodi_draws();
+        };
+        assert_eq!(rig.edges_of(first_start), "");
         enable_add_on(rig);
         films_get_their_rates(rig);
         assert_eq!(rig.edges_of(crash), "");
@@ -183,7 +195,8 @@ fn kodi_plays_films_at_their_rates_and_its_add_on_drives_the_panel() {
             wait_for_brightness(rig, 0);
             sh("pkill -KILL kodi.bin");
             wait_until("the daemon's own picture is back", || painter() == "paneld");
-            start();
+            sh("systemctl start paneld-kodi");
+            wait_until_kodi_draws();
             wait_for_brightness(rig, 69);
             sh("systemctl stop paneld-kodi");
         };

@@ -29,6 +29,7 @@ fn high_pins(rig: &Rig) -> String {
 
 #[test]
 fn every_option_pin_takes_its_level_and_vbl_keeps_its_windows() {
+    /// Commands, each with the option pins that are high after it.
     type Course = &'static [(&'static str, &'static str)];
     let courses: [(&str, &str, Course); 3] = [
         (
@@ -94,6 +95,7 @@ fn every_option_pin_takes_its_level_and_vbl_keeps_its_windows() {
 #[test]
 fn each_panel_has_its_least_duty_and_its_frequency() {
     let internal = "dimming = 'internal'\nfull_scale_v = 3.3";
+    // The panel, its `[backlight]` lines, the frequency and duty at its dimmest, and the duty at its brightest.
     let cases = [
         ("v320b1-l01", "", (160.0, 20.0), 100.0),
         ("v320b1-l01", internal, (200.0, 90.91), 0.0),
@@ -107,13 +109,11 @@ fn each_panel_has_its_least_duty_and_its_frequency() {
             rig.analyser.clear();
             let daemon = rig.light(panel, &[("backlight", backlight), ("pins", &wired(&["SEL"]))]);
             rig.desk.ctl("set-brightness 0 --fade 200");
-            wait_until("the PWM is at its dimmest", || {
-                rig.analyser.read().pwm_at(now_ms()) == dimmest
-            });
+            wait_until("the PWM is at its dimmest", || rig.pwm() == dimmest);
             assert!(rig.is_high("BLON"));
             assert_eq!(rig.is_high("SEL"), panel == "v320b1-l01" && backlight.is_empty());
             rig.desk.ctl("set-brightness 100");
-            assert_eq!(rig.analyser.read().pwm_at(now_ms()), (dimmest.0, brightest));
+            assert_eq!(rig.pwm(), (dimmest.0, brightest));
             daemon.stop();
             rig.analyser.read().assert_legal(panel);
         }
@@ -126,7 +126,7 @@ fn strikes_have_full_duty_and_status_brings_new_ones_until_it_is_a_fault() {
         let daemon = rig
             .light("lc320wud", &[("pins", &wired(&["STATUS"])), ("backlight", "brightness = 0")]);
         rig.desk.ctl("set-mode pal");
-        wait_until("the strike is over", || rig.analyser.read().pwm_at(now_ms()) == (100.0, 30.0));
+        wait_until("the strike is over", || rig.pwm() == (100.0, 30.0));
         rig.pull("STATUS", true);
         rig.desk.wait_for("fault", "lamp-failed");
         rig.wait_for_pin("VCC", false);
@@ -180,11 +180,11 @@ fn a_dip_cycles_the_power_and_heat_dims_and_then_powers_down() {
         let (start_ms, _) = dip(30);
         rig.desk.wait_for_warning("supply-dip");
         rig.desk.wait_for("state", "on");
-        assert!(rig.analyser.read().since(start_ms).ends_with("VIDEO- VCC- VCC+ VIDEO+ BLON+"));
+        assert!(rig.edges_since(start_ms).ends_with("VIDEO- VCC- VCC+ VIDEO+ BLON+"));
 
         set_celsius(52);
         rig.desk.wait_for_warning("too-hot");
-        assert_eq!((rig.analyser.read().pwm_at(now_ms()).1, rig.is_high("BLON")), (20.0, true));
+        assert_eq!((rig.pwm().1, rig.is_high("BLON")), (20.0, true));
         set_celsius(56);
         rig.wait_for_pin("VCC", false);
         set_celsius(40);

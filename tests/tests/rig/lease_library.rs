@@ -13,12 +13,14 @@ const TO_50_HZ: &str = "BLON- ODSEL+ VIDEO- VIDEO+ BLON+";
 const TO_60_HZ: &str = "BLON- ODSEL- VIDEO- VIDEO+ BLON+";
 const EINVAL: &str = "errno 22";
 const ENODEV: &str = "errno 19";
+const EACCES: &str = "errno 13";
+const EBUSY: &str = "errno 16";
 
 fn edges(rig: &Rig, lessee: &mut Lessee, commands: &str) -> String {
     rig.edges_of(|| lessee.order(commands))
 }
 
-fn opened(rig: &Rig) -> Lessee {
+fn lessee_with_open_card(rig: &Rig) -> Lessee {
     let mut lessee = Lessee::start(rig);
     lessee.order("open open; master");
     lessee
@@ -30,7 +32,7 @@ fn wait_for_colour(rig: &Rig, colour: u32) {
 }
 
 fn modesets_are_requests(rig: &Rig) {
-    let mut lessee = opened(rig);
+    let mut lessee = lessee_with_open_card(rig);
     assert_eq!(lessee.ask("modes"), "60* 59.94 50 47.95 48");
     for how in ["setcrtc", "modeset"] {
         assert_eq!(edges(rig, &mut lessee, &format!("{how} 60 ff0000")), "");
@@ -60,7 +62,7 @@ fn modesets_are_requests(rig: &Rig) {
 }
 
 fn blanking_moves_only_the_lamps(rig: &Rig) {
-    let mut lessee = opened(rig);
+    let mut lessee = lessee_with_open_card(rig);
     lessee.order("setcrtc 60 ff0000");
     for (off, on) in
         [("dpms off", "dpms on"), ("setcrtc off", "setcrtc 60 0"), ("all-off", "modeset 60 0")]
@@ -82,7 +84,7 @@ fn blanking_moves_only_the_lamps(rig: &Rig) {
 }
 
 fn standby_holds_events_and_skips_the_rest(rig: &Rig) {
-    let mut lessee = opened(rig);
+    let mut lessee = lessee_with_open_card(rig);
     lessee.order("commit ff0000");
     rig.desk.ctl("power off");
     let start_ms = now_ms();
@@ -90,7 +92,7 @@ fn standby_holds_events_and_skips_the_rest(rig: &Rig) {
         assert_eq!(lessee.ask(&format!("commit {colour}")), "no fence");
     }
     lessee.order("master; modeset 50 0000ff");
-    assert_eq!(rig.analyser.read().since(start_ms), "");
+    assert_eq!(rig.edges_since(start_ms), "");
     // It makes no further call, and yet its last picture is up, in its mode.
     rig.desk.ctl("power on");
     wait_for_colour(rig, 0x0000ff);
@@ -108,12 +110,12 @@ fn standby_holds_events_and_skips_the_rest(rig: &Rig) {
     lessee.end();
 
     // A call that is held does not keep a program from ending.
-    let mut lessee = Lessee::start_by(rig, "run --lease --", "trap '' TERM; exec $0");
+    let mut lessee = Lessee::start_with_script(rig, "run --lease --", "trap '' TERM; exec $0");
     lessee.order("open open");
     rig.desk.ctl("power off");
     lessee.send("flip 0");
     lessee.panelctl.signal(Signal::SIGTERM);
-    assert_eq!(lessee.answer(), "errno 13");
+    assert_eq!(lessee.answer(), EACCES);
     lessee.end();
 
     let mut late = Lessee::start(rig);
@@ -123,8 +125,8 @@ fn standby_holds_events_and_skips_the_rest(rig: &Rig) {
     late.end();
 }
 
-fn the_library_is_a_good_guest(rig: &Rig, daemon_pid: u32) {
-    let mut alone = Lessee::start_by(rig, "run --", "exec $0");
+fn the_library_leaves_the_process_as_it_is(rig: &Rig, daemon_pid: u32) {
+    let mut alone = Lessee::start_with_script(rig, "run --", "exec $0");
     let untouched = alone.ask("process");
     alone.end();
     let mut lessee = Lessee::start(rig);
@@ -134,29 +136,30 @@ fn the_library_is_a_good_guest(rig: &Rig, daemon_pid: u32) {
         assert_ne!(lessee.ask("second-is-master"), "ok");
         lessee.order("close");
     }
-    // The one more fd is the folder of `openat`.
+    // The client has left one fd open itself: the folder that it gave to `openat`.
     let (rest, fds) = untouched.rsplit_once(' ').unwrap();
     assert_eq!(lessee.ask("process"), format!("{rest} {}", fds.parse::<u32>().unwrap() + 1));
     lessee.order("open open; crowd; modeset 60 0; seamless 60 0");
 
-    // No flip makes a trip to either of them.
+    // A flip needs neither the daemon nor panelctl, so it works while both are stopped.
     let both = format!("{daemon_pid} {}", lessee.panelctl.pid());
     sh(&format!("kill -STOP {both}"));
     lessee.order("flip ff; commit ff00; vblank");
     sh(&format!("kill -CONT {both}"));
     lessee.end();
+}
 
-    // A second process gets no lease while the first has it, and a new one after that.
+fn a_second_process_gets_a_lease_only_after_the_first(rig: &Rig) {
     let script = "(echo open open; echo setcrtc 60 0; echo sleep 3000) | $0 & sleep 2
         printf 'open open\\nmaster\\n' | $0 2>/dev/null | tail -n 1; wait; exec $0";
-    let mut lessee = Lessee::start_by(rig, "run --lease --", script);
-    assert_eq!([(); 4].map(|()| lessee.answer()), ["ok", "ok", "errno 16", "ok"]);
+    let mut lessee = Lessee::start_with_script(rig, "run --lease --", script);
+    assert_eq!([(); 4].map(|()| lessee.answer()), ["ok", "ok", EBUSY, "ok"]);
     lessee.order("open open; master");
     assert_eq!(lessee.ask("framebuffers"), "0");
     lessee.end();
 }
 
-fn a_program_that_passes_it_by_is_told_apart(rig: &Rig) {
+fn a_program_that_bypasses_the_library_gets_a_warning(rig: &Rig) {
     let script = format!("{} --bus session status", binaries::release("panelctl").display());
     let (status, said) = outcome(rig.desk.panelctl("run --lease -- busybox sh -c").arg(script));
     assert_eq!(status, Some(0));
@@ -171,7 +174,7 @@ fn a_program_that_passes_it_by_is_told_apart(rig: &Rig) {
             lessee.panelctl.wait_for_log(warning);
         }
         rig.desk.ctl("power off");
-        assert_eq!(lessee.ask("setcrtc 60 0"), "errno 13");
+        assert_eq!(lessee.ask("setcrtc 60 0"), EACCES);
         rig.desk.ctl("power on");
         assert_has(&lessee.end(), warning);
     }
@@ -201,15 +204,16 @@ fn every_call_of_a_program_keeps_the_datasheet() {
         modesets_are_requests(rig);
         blanking_moves_only_the_lamps(rig);
         standby_holds_events_and_skips_the_rest(rig);
-        the_library_is_a_good_guest(rig, daemon.pid());
-        a_program_that_passes_it_by_is_told_apart(rig);
+        the_library_leaves_the_process_as_it_is(rig, daemon.pid());
+        a_second_process_gets_a_lease_only_after_the_first(rig);
+        a_program_that_bypasses_the_library_gets_a_warning(rig);
         a_lessee_may_change_only_its_picture(rig);
         daemon.stop();
         rig.analyser.take().assert_legal_without_excuse(PANEL);
 
         // Without systemd nothing outlives a kill, so nothing is judged here but the calls.
         let mut daemon = rig.light(PANEL, &[]);
-        let mut lessee = opened(rig);
+        let mut lessee = lessee_with_open_card(rig);
         rig.desk.ctl("power off");
         lessee.send("flip 0");
         daemon.signal(Signal::SIGKILL);
@@ -234,7 +238,7 @@ fn a_program_goes_on_through_crashes_an_upgrade_and_sleep() {
         let script = "printf 'open open\\nmaster\\n' | panelctl run --lease -- setpriv --reuid=nobody /run/drm-client";
         assert_eq!(sh(script), "ok\nok\n");
 
-        let mut lessee = Lessee::start_by(rig, "run --lease --keep-running --", "exec $0");
+        let mut lessee = Lessee::start_with_script(rig, "run --lease --keep-running --", "exec $0");
         lessee.order("open open");
         assert_eq!(edges(rig, &mut lessee, "setcrtc 50 ff0000"), TO_50_HZ);
         let upgrade = || drop(sh("systemctl restart paneld"));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::Mutex;
 
 use nix::sys::signal::Signal;
 use paneld_tests::programs::{Background, sh};
@@ -20,7 +21,11 @@ pub const HALVES: [((usize, usize), u32); 2] = [((340, 384), ORANGE), ((1020, 38
 /// Five minutes at `fps`. It is made on the host, where that is quick.
 pub fn film(fps: &str) -> PathBuf {
     let path = binaries::target_dir().join(format!("halves-{}.mkv", fps.replace('/', "-")));
-    if !rig::is_inside() {
+    // Tests run side by side, and two of them need the same films.
+    static MADE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    let mut made = MADE.lock().unwrap();
+    if !rig::is_inside() && !made.contains(&path) {
+        made.push(path.clone());
         let source = format!(
             "av://lavfi:color=c=0x{ORANGE:x}:size=64x36:rate={fps}:duration=300,drawbox=x=32:c=0x{BLUE:x}:t=fill"
         );
@@ -56,7 +61,8 @@ fn end(rig: &Rig, mut player: Background, signal: Signal) {
     assert_eq!(painter(), "paneld");
 }
 
-/// Its start and its end blink nothing, and it lives through standby and a user's mode change.
+/// Runs a program twice, and ends it first by SIGTERM and then by SIGKILL. Its start and its end
+/// must move no pin, and it must live through standby and a user's mode change.
 fn show_then_stop_then_kill(
     rig: &Rig,
     commands: [&mut Command; 2],

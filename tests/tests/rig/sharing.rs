@@ -13,11 +13,19 @@ use paneld_tests::{PANELS, assert_has, binaries, sleep_ms, wait_until};
 
 const WXGA_50_HZ: Timing = Timing(72_000, [1366, 1400, 1500, 1800], [768, 772, 776, 800]);
 const TOO_FAST: Timing = Timing(90_000, [1366, 1400, 1500, 1875], [768, 772, 776, 800]);
+/// The requests of AGL's lease protocol.
+const GET_LEASE: i32 = 0;
+const RELEASE_LEASE: i32 = 1;
 const NTSC: f64 = 1000.0 / 1001.0;
 
 /// The name of the program whose framebuffer is being scanned out.
 pub fn painter() -> String {
     sh("sed -n 's/.*allocated by = //p' /sys/kernel/debug/dri/0/state | head -n1").trim().to_owned()
+}
+
+#[track_caller]
+pub fn wait_for_daemons_picture() {
+    wait_until("the daemon's own picture is back", || painter() == "paneld");
 }
 
 pub fn example_ui(rig: &Rig, fps: &str) -> Background {
@@ -33,12 +41,13 @@ fn dim_while_shown_by(rig: &Rig, program: &str) {
     rig.desk.wait_for("state", "on");
     for (brightness, duty) in [(0, 20.0), (100, 100.0)] {
         rig.desk.ctl(&format!("set-brightness {brightness}"));
-        assert_eq!((rig.analyser.read().pwm_at(now_ms()).1, rig.is_high("BLON")), (duty, true));
+        assert_eq!((rig.pwm().1, rig.is_high("BLON")), (duty, true));
     }
     assert!(painter().contains(program));
 }
 
-/// A UI's modeset is beyond the daemon, but the lamps must go out at once, and wait anew.
+/// The daemon cannot prevent a UI's modeset. But it must put the lamps out at once, and light them
+/// only after the video has run for the datasheet's time again.
 fn assert_lamps_follow_the_video(rig: &Rig) {
     let trace = rig.analyser.read();
     let mut lit = false;
@@ -71,7 +80,7 @@ fn mpv_and_weston_run_by_hand_over_while_the_brightness_changes() {
         // mpv is asked to let go, and only then does the video stop.
         rig.desk.ctl("power off");
         mpv.wait();
-        assert!(rig.analyser.read().since(0.0).ends_with("VIDEO- VCC-"));
+        assert!(rig.edges_since(0.0).ends_with("VIDEO- VCC-"));
         assert_eq!(rig.analyser.read().times("VCC-").len(), 1);
         assert_lamps_follow_the_video(rig);
         daemon.stop();
@@ -120,13 +129,13 @@ fn killing_the_example_ui_twenty_times_moves_nothing() {
         drop(ui);
         let steady_ms = now_ms();
         for round in 0..20 {
-            wait_until("the daemon's own picture is back", || painter() == "paneld");
+            wait_for_daemons_picture();
             let _ui = example_ui(rig, "23.976");
             sleep_ms(round * 3);
             assert_eq!(painter(), "lease_ui");
         }
         rig.desk.wait_for("screen", "daemon");
-        assert_eq!(rig.analyser.read().since(steady_ms), "");
+        assert_eq!(rig.edges_since(steady_ms), "");
         daemon.stop();
         rig.analyser.read().assert_legal("v320b1-l01");
     });
@@ -140,8 +149,8 @@ fn whatever_a_ui_does_to_the_signal_the_panel_follows() {
         let edges_after = |action: &dyn Fn(), last_edge: &str| {
             let start_ms = now_ms();
             action();
-            wait_until(last_edge, || rig.analyser.read().since(start_ms).ends_with(last_edge));
-            rig.analyser.read().since(start_ms)
+            wait_until(last_edge, || rig.edges_since(start_ms).ends_with(last_edge));
+            rig.edges_since(start_ms)
         };
         for is_lease in [true, false] {
             let client = rig.desk.client();
@@ -195,7 +204,8 @@ fn whatever_a_ui_does_to_the_signal_the_panel_follows() {
     });
 }
 
-/// Asks for the lease as AGL's client library does. `None` is a hang-up.
+/// Asks for the lease as AGL's client library does. Returns the connection, and the lease unless the
+/// daemon hung up.
 pub fn lease_by_socket() -> (OwnedFd, Option<OwnedFd>) {
     let connection =
         socket::socket(AddressFamily::Unix, SockType::SeqPacket, SockFlag::SOCK_CLOEXEC, None)
@@ -205,7 +215,7 @@ pub fn lease_by_socket() -> (OwnedFd, Option<OwnedFd>) {
         &UnixAddr::new("/var/run/drm-lease-manager/card0-Virtual-1").unwrap(),
     )
     .unwrap();
-    socket::send(connection.as_raw_fd(), &0_i32.to_ne_bytes(), MsgFlags::empty()).unwrap();
+    socket::send(connection.as_raw_fd(), &GET_LEASE.to_ne_bytes(), MsgFlags::empty()).unwrap();
     let (mut byte, mut space) = ([0], nix::cmsg_space!(i32));
     let mut slices = [IoSliceMut::new(&mut byte)];
     let reply = socket::recvmsg::<()>(
@@ -238,10 +248,14 @@ fn the_lease_socket_grants_refuses_and_takes_back() {
             if by_hang_up {
                 drop(connection);
             } else {
-                socket::send(connection.as_raw_fd(), &1_i32.to_ne_bytes(), MsgFlags::empty())
-                    .unwrap();
+                socket::send(
+                    connection.as_raw_fd(),
+                    &RELEASE_LEASE.to_ne_bytes(),
+                    MsgFlags::empty(),
+                )
+                .unwrap();
             }
-            wait_until("the daemon's own picture is back", || painter() == "paneld");
+            wait_for_daemons_picture();
             assert!(drm::control::Device::resource_handles(&card).unwrap().crtcs().is_empty());
         }
         daemon.stop();
@@ -263,18 +277,17 @@ fn every_panel_runs_its_best_rate_for_every_kind_of_content() {
             let daemon = rig.light(panel, &[]);
             for (fps, rate_hz) in content.into_iter().zip(rates_hz) {
                 let said = rig.desk.ctl(&format!("match {fps}"));
-                assert_eq!(said.contains("3:2 cadence"), panel == "claa320wa01" && fps < "25");
+                let is_film = ["23.976", "24"].contains(&fps);
+                assert_eq!(said.contains("3:2 cadence"), panel == "claa320wa01" && is_film);
                 rig.assert_rate(rate_hz);
             }
             daemon.stop();
             let trace = rig.analyser.read();
             trace.assert_legal(panel);
-            let changes =
-                [&[rates_hz[3].max(60.0).div_euclid(60.0) * 60.0][..], &rates_hz].concat();
-            assert_eq!(
-                trace.times("BLON+").len(),
-                1 + changes.windows(2).filter(|pair| pair[0] != pair[1]).count()
-            );
+            let first_hz = if panel == "lc320wud" { 120.0 } else { 60.0 };
+            let all_hz = [&[first_hz][..], &rates_hz].concat();
+            let changes = all_hz.windows(2).filter(|pair| pair[0] != pair[1]).count();
+            assert_eq!(trace.times("BLON+").len(), 1 + changes);
         }
     });
 }

@@ -10,3 +10,4 @@ mod lines;
 mod overlay;
 mod shipped;
 mod time;
+mod walk_through;

@@ -1,4 +1,4 @@
-//! Running the daemon and the client as a user would.
+//! The bus and the scratch folder in which a test runs the daemon and `panelctl`.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -9,14 +9,16 @@ use std::process::{Child, Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::client::Client;
 use crate::binaries;
 use crate::expect::wait_until;
-pub use crate::shell::{Background, outcome, sh, shell, succeed};
+use crate::shell::{Background, outcome, succeed};
 
 /// A bus and a scratch folder: a private session bus, or on the rig the system bus.
 pub struct Desk {
     folder: TempDir,
-    session: Option<Child>,
+    /// Its `dbus-daemon`. This stays `Some` after [`Self::kill_bus`].
+    session_bus: Option<Child>,
 }
 
 impl Desk {
@@ -27,7 +29,7 @@ impl Desk {
     }
 
     pub fn on_system_bus() -> Self {
-        Self { folder: TempDir::new().unwrap(), session: None }
+        Self { folder: TempDir::new().unwrap(), session_bus: None }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -47,15 +49,16 @@ impl Desk {
     pub fn start_bus(&mut self) {
         let mut command = Command::new("dbus-daemon");
         command.args(["--session", "--nofork", "--print-address", "--address", &self.address()]);
-        let child = self.session.insert(
+        let child = self.session_bus.insert(
             command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("dbus-daemon"),
         );
+        // It prints its address once it listens.
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     }
 
     /// Later commands still look for the session bus, and find it gone.
     pub fn kill_bus(&mut self) {
-        if let Some(child) = &mut self.session {
+        if let Some(child) = &mut self.session_bus {
             let _ = child.kill();
             let _ = child.wait();
             let _ = fs::remove_file(self.path("bus"));
@@ -63,7 +66,7 @@ impl Desk {
     }
 
     pub fn bus_name(&self) -> &'static str {
-        if self.session.is_some() { "session" } else { "system" }
+        if self.session_bus.is_some() { "session" } else { "system" }
     }
 
     /// A command that runs in the scratch folder and sees only this desk's bus and panel files.
@@ -74,7 +77,7 @@ impl Desk {
             .env("PANELD_PANEL_DIR", self.path("panels"))
             .env_remove("NOTIFY_SOCKET")
             .env_remove("JOURNAL_STREAM");
-        if self.session.is_some() {
+        if self.session_bus.is_some() {
             command.env(
                 "DBUS_SYSTEM_BUS_ADDRESS",
                 format!("unix:path={}", self.path("no-bus").display()),
@@ -89,6 +92,7 @@ impl Desk {
         command
     }
 
+    /// Returns at once.
     pub fn spawn_daemon(&self, words: &str) -> Background {
         Background::start(&mut self.daemon_command(&binaries::program("paneld"), words))
     }
@@ -111,6 +115,7 @@ impl Desk {
         command
     }
 
+    /// The output of a `panelctl` command that must succeed.
     #[track_caller]
     pub fn ctl(&self, words: &str) -> String {
         succeed(&mut self.panelctl(words))
@@ -134,12 +139,13 @@ impl Desk {
         self.json("status")
     }
 
+    /// Waits until a field of the status has this value.
     #[track_caller]
     pub fn wait_for(&self, field: &str, value: &str) {
         wait_until(&format!("{field} is {value}"), || self.status()[field] == value);
     }
 
-    /// The warning's message, once it is up.
+    /// Waits for a warning, and returns its message.
     #[track_caller]
     pub fn wait_for_warning(&self, name: &str) -> String {
         wait_until(&format!("there is a warning {name}"), || {
@@ -150,7 +156,7 @@ impl Desk {
 
     /// A connection of the test's own.
     pub fn client(&self) -> Client {
-        let builder = match self.session {
+        let builder = match self.session_bus {
             Some(_) => zbus::connection::Builder::address(self.address().as_str()),
             None => zbus::connection::Builder::system(),
         };
@@ -167,34 +173,5 @@ impl Default for Desk {
 impl Drop for Desk {
     fn drop(&mut self) {
         self.kill_bus();
-    }
-}
-
-pub struct Client(zbus::Connection);
-
-impl Client {
-    /// The error is `NAME: message`.
-    pub fn call(
-        &self,
-        method: &str,
-        arguments: &(impl serde::Serialize + zbus::DynamicType),
-    ) -> Result<zbus::Message, String> {
-        let interface = if method.starts_with("Get") && method != "GetTrace" {
-            "org.freedesktop.DBus.Properties"
-        } else {
-            "io.paneld1.Panel"
-        };
-        let call = self.0.call_method(
-            Some("io.paneld1"),
-            "/io/paneld1/panel",
-            Some(interface),
-            method,
-            arguments,
-        );
-        zbus::block_on(call).map_err(|error| error.to_string())
-    }
-
-    pub fn lease(&self) -> Result<std::os::fd::OwnedFd, String> {
-        Ok(self.call("AcquireLease", &())?.body().deserialize::<zbus::OwnedFd>().unwrap().into())
     }
 }
