@@ -40,6 +40,11 @@ fn a_bad_panel_file_is_refused_at_its_line() {
     let cases = [
         ("vcc_to_video_ms", "vcc_to_vido_ms", "did you mean `vcc_to_video_ms`? @ vcc_to_vido_ms"),
         ("min = 20, max = 50", "min = 60, max = 50", "min 60 is above max 50 @ vcc_to_video_ms"),
+        (
+            "min = 20, max = 50",
+            "above = 50, max = 50",
+            "nothing is above 50 and at most 50 @ vcc_to_video_ms",
+        ),
         ("typ = 80", "typ = 90", "typ 90 is outside 68 to 84 MHz @ clock_mhz"),
         (
             "min = 500 }",

@@ -161,7 +161,10 @@ fn fill_from_typical(limit: &mut Limit, ends: Ends) -> Ends {
 fn flaw(limit: &Limit, ends: Ends) -> Option<String> {
     let fixed = |flaw: &str| Some(flaw.to_owned());
     match (limit.min, limit.max, ends) {
-        (Some(min), Some(max), _) if min > max || (min == max && limit.min_excluded) => {
+        (Some(above), Some(max), _) if limit.min_excluded && above >= max => {
+            Some(format!("nothing is above {} and at most {}", figure(above), figure(max)))
+        }
+        (Some(min), Some(max), _) if min > max => {
             Some(format!("min {} is above max {}", figure(min), figure(max)))
         }
         (None, None, Ends::Any) => fixed("give `min`, `max` or both"),
