@@ -68,8 +68,8 @@ pub(super) fn choose(name: &str, found: Found, options: &Options) -> Result<Choi
     Ok(choice)
 }
 
-/// The lowest is preferred. LVDS and V-by-One win over all other links, even where they are
-/// disabled.
+/// The lowest is preferred. LVDS and V-by-One win over the other known links, even where they are
+/// disabled. An enabled output whose link is not known may be LVDS too, so it beats a disabled one.
 fn preference(facts: &Facts) -> (bool, bool, u8) {
     let is_for_a_tv_panel = match facts.link {
         Link::Lvds | Link::VByOne { .. } => true,
