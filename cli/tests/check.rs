@@ -1,17 +1,12 @@
 //! What `check` says of a board file that works, but may not do what its writer meant.
 
-use std::process::Command;
-
 use serde_json::Value;
 
+use crate::folder::Folder;
+
 /// Standard output and standard error of a command that must succeed.
-fn run(arguments: &str, board: &str) -> [String; 2] {
-    let folder = tempfile::tempdir().expect("a folder");
-    std::fs::write(folder.path().join("board.toml"), board).expect("a board file");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_panelctl"));
-    let output = command.args(arguments.split(' ')).current_dir(&folder).output().expect("a run");
-    assert!(output.status.success(), "{output:?}");
-    [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+fn run(words: &str, board: &str) -> [String; 2] {
+    Folder::with_input("board.toml", board).run(words, 0)
 }
 
 #[test]

@@ -1,14 +1,10 @@
 //! What `panelctl doctor` says of a board file, whatever devices this machine has.
 
-use std::process::Command;
+use crate::folder::{Folder, PANELCTL};
 
 fn findings(board: &str) -> String {
-    let folder = tempfile::tempdir().expect("a folder");
-    let path = folder.path().join("board.toml");
-    std::fs::write(&path, board).expect("a board file");
-    let run =
-        Command::new(env!("CARGO_BIN_EXE_panelctl")).args(["doctor", "--board"]).arg(path).output();
-    String::from_utf8_lossy(&run.expect("panelctl runs").stdout).into()
+    let folder = Folder::with_input("board.toml", board);
+    String::from_utf8_lossy(&folder.output(PANELCTL, "doctor --board board.toml").stdout).into()
 }
 
 #[test]

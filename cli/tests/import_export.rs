@@ -1,48 +1,14 @@
 //! `import` and `export` as a user runs them: streams, files and exit codes.
 
-use std::fs::{self, File};
-use std::process::Command;
-
 use serde_json::Value;
-use tempfile::TempDir;
+
+use crate::folder::Folder;
 
 const MODELINE: &str = "Modeline \"a\" 49.12 1024 1064 1168 1312 600 603 613 624 -hsync +vsync\n";
 
-struct Folder(TempDir);
-
-impl Folder {
-    /// The file `input` is also standard input.
-    fn with_input(text: &str) -> Self {
-        let folder = Self(tempfile::tempdir().expect("a scratch folder"));
-        folder.write("input", text);
-        folder
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).expect("room for a file");
-    }
-
-    /// Standard output and standard error of a command that must exit with `code`.
-    #[track_caller]
-    fn run(&self, arguments: &str, code: i32) -> [String; 2] {
-        let output = Command::new(env!("CARGO_BIN_EXE_panelctl"))
-            .args(arguments.split(' '))
-            .current_dir(self.0.path())
-            .stdin(File::open(self.0.path().join("input")).expect("the input"))
-            .output()
-            .expect("panelctl runs");
-        assert_eq!(output.status.code(), Some(code), "{output:?}");
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-    }
-
-    fn json(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.run(&format!("--json {arguments}"), 0)[0]).expect("JSON")
-    }
-}
-
 #[test]
 fn the_panel_file_goes_to_standard_output_and_the_remarks_do_not() {
-    let folder = Folder::with_input(MODELINE);
+    let folder = Folder::with_input("input", MODELINE);
     let [panel_file, remarks] =
         folder.run("import - --id mine --ports 2 --data-mapping JEIDA-18", 0);
     assert!(remarks.starts_with("note: "), "{remarks}");
@@ -54,7 +20,7 @@ fn the_panel_file_goes_to_standard_output_and_the_remarks_do_not() {
 
 #[test]
 fn json_has_the_same_figures_as_modes_gives_for_the_new_file() {
-    let folder = Folder::with_input(MODELINE);
+    let folder = Folder::with_input("input", MODELINE);
     let (imported, solved) = (folder.json("import input -o p.toml"), folder.json("modes p.toml"));
     assert_eq!(imported[0]["clock_khz"], 49_120);
     let keys = "name clock_khz hdisplay hsync_start hsync_end htotal vdisplay vsync_start \
@@ -66,9 +32,9 @@ fn json_has_the_same_figures_as_modes_gives_for_the_new_file() {
 
 #[test]
 fn a_file_is_replaced_only_by_force() {
-    let folder = Folder::with_input(MODELINE);
+    let folder = Folder::with_input("input", MODELINE);
     for command in ["import input -o kept", "export lc320wud --format dts -o kept"] {
-        let kept = || fs::read_to_string(folder.0.path().join("kept")).unwrap();
+        let kept = || folder.read("kept");
         folder.write("kept", "precious");
         assert!(folder.run(command, 1)[1].contains("kept exists; replace it with --force"));
         assert_eq!(kept(), "precious");
@@ -79,15 +45,15 @@ fn a_file_is_replaced_only_by_force() {
 
 #[test]
 fn a_refusal_shows_the_line_and_writes_nothing() {
-    let folder = Folder::with_input(&format!("\n{}", MODELINE.replace("1312", "1100")));
+    let folder = Folder::with_input("input", format!("\n{}", MODELINE.replace("1312", "1100")));
     let [printed, complaint] = folder.run("import input -o p.toml", 1);
-    assert!(printed.is_empty() && !folder.0.path().join("p.toml").exists());
+    assert!(printed.is_empty() && !folder.path("p.toml").exists());
     assert!(complaint.contains("input:2") && complaint.contains("must rise"), "{complaint}");
 }
 
 #[test]
 fn wrong_usage_and_impossible_requests_have_their_own_exit_codes() {
-    let folder = Folder::with_input(MODELINE);
+    let folder = Folder::with_input("input", MODELINE);
     for (arguments, code, words) in [
         ("import input --ports 0", 2, "1..=16"),
         ("import input --data-mapping vesa24", 2, "did you mean `vesa-24`"),
@@ -102,14 +68,14 @@ fn wrong_usage_and_impossible_requests_have_their_own_exit_codes() {
 
 #[test]
 fn an_include_beside_the_file_is_followed() {
-    let folder = Folder::with_input("#include \"panel.dtsi\"\n");
+    let folder = Folder::with_input("input", "#include \"panel.dtsi\"\n");
     folder.run("export claa320wa01 --format dts --rate pal -o panel.dtsi", 0);
     assert_eq!(folder.json("import input")[0]["name"], "1366x768@50");
 }
 
 #[test]
 fn an_edid_is_binary_in_a_file_and_hex_in_json() {
-    let folder = Folder::with_input("");
+    let folder = Folder::with_input("input", "");
     let report = folder.json("export V236H2-L01 --format EDID -o panel.bin");
     folder.write("input", report["content"].as_str().unwrap());
     let modes = folder.json("import panel.bin");
@@ -120,7 +86,8 @@ fn an_edid_is_binary_in_a_file_and_hex_in_json() {
 #[test]
 fn a_parallel_panel_shows_its_signals_and_spans_and_never_a_mapping() {
     let pins = ["VCC", "VGL", "AVDD", "VGH", "RESET", "BLON"].map(|pin| format!("{pin} = '{pin}'"));
-    let folder = Folder::with_input(&format!("panel = 'at070tn92'\n[pins]\n{}", pins.join("\n")));
+    let folder =
+        Folder::with_input("input", format!("panel = 'at070tn92'\n[pins]\n{}", pins.join("\n")));
     let [text, json, checked, checked_json] =
         ["show at070tn92", "show at070tn92 --json", "check input", "check input --json"]
             .map(|command| folder.run(command, 0).concat());
@@ -147,7 +114,7 @@ fn a_parallel_panel_shows_its_signals_and_spans_and_never_a_mapping() {
 
 #[test]
 fn show_makes_every_assumption_visible() {
-    let folder = Folder::with_input(MODELINE);
+    let folder = Folder::with_input("input", MODELINE);
     folder.run("import input -o nominal.toml", 0);
     for (panel, part) in [
         ("nominal.toml", "49.12 MHz is kept wherever it can be; 48.874 to 49.366 MHz is assumed"),
@@ -164,7 +131,7 @@ fn show_makes_every_assumption_visible() {
 #[test]
 fn every_command_that_uses_a_slipped_table_warns_and_still_succeeds() {
     let panel = include_str!("../../panels/n156hge-lg1.toml").replace("horizontal_per", "# ");
-    let folder = Folder::with_input(&panel);
+    let folder = Folder::with_input("input", &panel);
     for command in ["check input", "show input", "modes input", "export input --format modeline"] {
         let [_, warnings] = folder.run(command, 0);
         assert!(warnings.contains("30.0 Hz") && warnings.contains("horizontal_per"), "{warnings}");

@@ -4,6 +4,7 @@
 mod check;
 mod diagram;
 mod doctor;
+mod folder;
 mod import_export;
 mod picture;
 mod starter;

@@ -1,9 +1,10 @@
 //! `panelctl pattern` without a daemon.
 
 use std::io::Cursor;
-use std::process::Command;
 
 use paneld_panels::pattern::Pattern;
+
+use crate::folder::{Folder, PANELCTL};
 
 const GUIDE: &str = include_str!("../../docs/patterns.md");
 
@@ -22,20 +23,17 @@ fn decode(file: Vec<u8>) -> Image {
 
 /// The picture, or the exit status and the complaint.
 fn draw(words: &str) -> Result<Image, (Option<i32>, String)> {
-    let file = tempfile::NamedTempFile::new().expect("a file");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_panelctl"));
-    command.arg("pattern").args(words.split_whitespace()).arg("--png").arg(file.path());
-    let output = command.output().expect("panelctl runs");
+    let folder = Folder::new();
+    let output = folder.output(PANELCTL, &format!("pattern {words} --png picture.png"));
     if !output.status.success() {
         return Err((output.status.code(), String::from_utf8_lossy(&output.stderr).into()));
     }
-    Ok(decode(std::fs::read(file).expect("it was written")))
+    Ok(decode(std::fs::read(folder.path("picture.png")).expect("it was written")))
 }
 
 #[test]
 fn the_list_and_the_guide_name_every_pattern() {
-    let output = Command::new(env!("CARGO_BIN_EXE_panelctl")).args(["--json", "pattern"]).output();
-    let list: serde_json::Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
+    let list = Folder::new().json("pattern");
     for (index, pattern) in Pattern::ALL.iter().enumerate() {
         assert_eq!(list[index]["name"], pattern.to_string());
         assert!(GUIDE.contains(&format!("`{pattern}`")), "{pattern}");

@@ -1,11 +1,8 @@
 //! `doctor --starter` and `import` on copies of device trees, laid out as in /proc/device-tree.
 
 use std::fs;
-use std::path::Path;
-use std::process::Command;
 
-use serde_json::Value;
-use tempfile::TempDir;
+use crate::folder::Folder;
 
 /// Each line is `PATH = VALUE`, where the value is numbers, or else words. A later line wins.
 const SHIPPED: &str = "
@@ -46,8 +43,8 @@ const SHIPPED: &str = "
     pwm/phandle = 7
     pwm/#pwm-cells = 3";
 
-fn lay_out(more: &str) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
+fn lay_out(more: &str) -> Folder {
+    let folder = Folder::new();
     for line in SHIPPED.lines().chain(more.lines()).map(str::trim).filter(|it| !it.is_empty()) {
         let (path, value) = line.split_once(" = ").unwrap_or((line, ""));
         let bytes = match value.split_whitespace().map(str::parse).collect::<Result<Vec<u32>, _>>()
@@ -55,31 +52,21 @@ fn lay_out(more: &str) -> TempDir {
             Ok(cells) => cells.into_iter().flat_map(u32::to_be_bytes).collect(),
             Err(_) => format!("{}\0", value.replace(' ', "\0")).into_bytes(),
         };
-        let path = folder.path().join("base").join(path);
+        let path = folder.path("base").join(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
     }
     folder
 }
 
-fn run(program: &str, folder: &Path, words: &str) -> Result<String, String> {
-    let output =
-        Command::new(program).args(words.split_whitespace()).current_dir(folder).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
-}
-
-fn panelctl(folder: &TempDir, words: &str) -> Result<String, String> {
-    run(env!("CARGO_BIN_EXE_panelctl"), folder.path(), words)
-}
-
 /// The file, and whether it is ready. One that is ready must pass `check`.
-fn starter(folder: &TempDir, words: &str) -> (String, bool) {
-    let report = panelctl(folder, &format!("--json doctor --tree base --starter {words}")).unwrap();
-    let report: Value = serde_json::from_str(&report).unwrap();
+fn starter(folder: &Folder, words: &str) -> (String, bool) {
+    let report = folder.json(&format!("doctor --tree base --starter {words}"));
     let (file, is_ready) = (report["board_file"].as_str().unwrap(), report["ready"] == true);
-    fs::write(folder.path().join("board.toml"), file).unwrap();
-    assert!(!is_ready || panelctl(folder, "check board.toml").is_ok(), "{file}");
+    folder.write("board.toml", file);
+    if is_ready {
+        folder.run("check board.toml", 0);
+    }
     (file.to_owned(), is_ready)
 }
 
@@ -153,7 +140,7 @@ fn what_would_stop_paneld_heads_the_file_and_no_window_is_waived_for_the_user() 
         assert_lines(&file, &[expected]);
         assert!(!is_ready);
     }
-    let error = panelctl(&lay_out(""), "doctor --starter --tree base/gpio").unwrap_err();
+    let error = &lay_out("").run("doctor --starter --tree base/gpio", 1)[1];
     assert!(error.contains("base/gpio is no device tree"), "{error}");
 }
 
@@ -169,8 +156,8 @@ fn with_no_panel_it_names_those_that_fit_and_import_makes_one_that_does() {
         &starter(&folder, "").0,
         &["# No known panel fits", "#   panelctl import /proc/device-tree"],
     );
-    panelctl(&folder, "import base -o mine.toml --id mine").unwrap();
-    let panel = fs::read_to_string(folder.path().join("mine.toml")).unwrap();
+    folder.run("import base -o mine.toml --id mine", 0);
+    let panel = folder.read("mine.toml");
     assert_lines(
         &panel,
         &["pixels = [1280, 768]", "data_mappings = [\"jeida-24\"]", "htotal = 1480"],
@@ -197,13 +184,13 @@ fn the_overlay_frees_what_only_the_panel_uses_and_its_source_compiles_to_its_blo
         ],
     );
     starter(&folder, "v320b1-l01 --overlay free.dtso");
-    let dtc = |words| run("dtc", folder.path(), words).unwrap();
+    let dtc = |words| String::from_utf8(folder.run_tool("dtc", words)).unwrap();
     dtc("-q -I dts -O dtb -o compiled.dtbo free.dtso");
     assert_eq!(dtc("-q -I dtb -O dts compiled.dtbo"), dtc("-q -I dtb -O dts free.dtbo"));
 
     let again = "doctor --tree base --starter v320b1-l01 --overlay free.dtbo";
-    assert!(panelctl(&folder, again).unwrap_err().contains("free.dtbo exists"));
-    assert!(panelctl(&folder, &format!("{again} --force")).is_ok());
+    assert!(folder.run(again, 1)[1].contains("free.dtbo exists"));
+    folder.run(&format!("{again} --force"), 0);
 
     let (file, _) = starter(&lay_out("touch/vdd-supply = 5"), "v320b1-l01 --overlay free.dtbo");
     assert_lines(
@@ -211,19 +198,19 @@ fn the_overlay_frees_what_only_the_panel_uses_and_its_source_compiles_to_its_blo
         &["# /vcc stays the kernel's, since /touch uses it too", "VCC = { owner", "BLON = { chip"],
     );
     let nothing_to_free = lay_out("vcc/regulator-always-on\nlight/compatible = maker,led-driver");
-    assert!(panelctl(&nothing_to_free, again).unwrap_err().contains("/light stays the kernel's"));
+    assert!(nothing_to_free.run(again, 1)[1].contains("/light stays the kernel's"));
 }
 
 #[test]
 #[ignore = "needs dtc"]
 fn a_trees_names_stay_text_in_the_file_and_in_the_overlay() {
     let folder = lay_out("panel/compatible = a,b\\c\"d");
-    let base = folder.path().join("base");
+    let base = folder.path("base");
     fs::rename(base.join("vcc"), base.join("v\"\nBLON = \"x")).unwrap();
     fs::rename(base.join("light"), base.join("l\"]\\")).unwrap();
     for words in ["v320b1-l01", "v320b1-l01 --overlay free.dts"] {
         let (file, is_ready) = starter(&folder, words);
         assert!(is_ready && !file.contains("\nBLON = \"x"), "{file}");
     }
-    run("dtc", folder.path(), "-q -I dts -O dtb -o free.dtbo free.dts").unwrap();
+    folder.run_tool("dtc", "-q -I dts -O dtb -o free.dtbo free.dts");
 }
