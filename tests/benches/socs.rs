@@ -12,6 +12,8 @@ use paneld_tests::trace::Event;
 
 const SESSIONS: usize = 20;
 const CLIENT_ROUNDS: usize = 50;
+/// A busy loop makes the counted clock slow, and its cycles hardly differ.
+const COUNTED_LATENESS_CYCLES: usize = 40;
 const TRACING: &str = "/sys/kernel/tracing";
 
 fn main() {
@@ -21,13 +23,18 @@ fn main() {
         let flags = [clock, &["--files", peers]].concat().leak();
         Setup { flags, ..Setup::new(soc::IMX8MP_DUAL, LATENESS_PANEL) }.boot()
     };
+    println!("== the SoC rig, by counted instructions");
+    let mut guest = boot(&[]);
     if choice.has("client") {
-        println!("== the SoC rig, by counted instructions");
-        let mut guest = boot(&[]);
         guest.light();
         client(&mut guest);
         guest.stop();
+        guest.forget();
     }
+    if choice.has("lateness") {
+        lateness(&mut guest, COUNTED_LATENESS_CYCLES);
+    }
+    drop(guest);
     println!("== the SoC rig, by this machine's clock");
     let mut guest = boot(&["--real-time"]);
     for (name, benchmark) in [("client", client as fn(&mut Guest)), ("size", size)] {
@@ -39,7 +46,7 @@ fn main() {
         }
     }
     if choice.has("lateness") {
-        lateness(&mut guest);
+        lateness(&mut guest, LATENESS_CYCLES);
     }
     drop(guest);
     if choice.has("sequences") {
@@ -67,12 +74,12 @@ fn size(guest: &mut Guest) {
     print_wake_ups("$daemon", |script| guest.sh(script));
 }
 
-fn lateness(guest: &mut Guest) {
+fn lateness(guest: &mut Guest, cycles: usize) {
     guest.light();
     let bare_log = guest.sh(&format!(
-        "loads=; for core in 0 1; do taskset -c $core sh -c 'while :; do :; done' & loads=\"$loads $!\"; done
+        "loads=; for core in $(seq 0 $(($(nproc) - 1))); do taskset -c $core sh -c 'while :; do :; done' & loads=\"$loads $!\"; done
         bare-sleep >/run/bare & loads=\"$loads $!\"
-        for _ in $(seq {LATENESS_CYCLES}); do panelctl power off && panelctl power on; done
+        for _ in $(seq {cycles}); do panelctl power off && panelctl power on; done
         cat /run/bare; kill $loads"
     ));
     guest.stop();
