@@ -27,13 +27,21 @@ make_once() (
     ) >"$kept.log" 2>&1
 )
 
-# unpack_into FOLDER PACKAGE...
+# unpack_into FOLDER PACKAGE...: name many at once, since apt can take seconds to start.
 unpack_into() (
     folder=$1
     shift
     apt-get download -qq "$@"
     for package in ./*.deb; do dpkg-deb --extract "$package" "$folder"; done
     rm ./*.deb
+)
+
+# unpack_for_arm64 FOLDER PACKAGE...
+unpack_for_arm64() (
+    folder=$1
+    shift
+    # shellcheck disable=SC2046 # one word for each package
+    unpack_into "$folder" $(printf '%s:arm64 ' "$@")
 )
 
 # unpack_kernel ARCHITECTURE PATH...: the packages go to `debian`, and those paths of the source to `source`.

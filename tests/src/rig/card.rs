@@ -85,37 +85,39 @@ impl Card {
         self.get_crtc(self.crtc()).unwrap().framebuffer()
     }
 
-    /// The pixels that the primary plane scans out, as 0xRRGGBB, and the length of a row. `None`
-    /// if it shows nothing, or if its framebuffer has just been removed.
-    fn frame(&self) -> Option<(Vec<u32>, usize)> {
+    /// The colours at these points of the frame that the primary plane scans out, as 0xRRGGBB.
+    /// `None` if it shows nothing, or if its framebuffer has just been removed.
+    fn colours_at(&self, points: impl Iterator<Item = (usize, usize)>) -> Option<Vec<u32>> {
         let shown = self.get_framebuffer(self.shown_framebuffer()?).ok()?;
         let (row, height) = (shown.pitch() as usize / 4, shown.size().1 as usize);
         let mapping =
             drm_ffi::mode::dumbbuffer::map(self.as_fd(), shown.buffer()?.into(), 0, 0).ok()?;
         let bytes = NonZeroUsize::new(row * height * 4).filter(|_| shown.bpp() == 32)?;
+        // Only these pixels are read, since a copy of the whole frame is slow under emulation.
         #[allow(unsafe_code)]
-        // SAFETY: the mapping is new and that long. It is copied, and is gone before we return.
-        let mut pixels = unsafe {
+        // SAFETY: the mapping is new and that long, and nothing refers to it once it is gone.
+        let mut colours = unsafe {
             let (read, shared) = (ProtFlags::PROT_READ, MapFlags::MAP_SHARED);
             let map = mmap(None, bytes, read, shared, self, mapping.offset as i64).ok()?;
-            let pixels =
-                std::slice::from_raw_parts(map.as_ptr().cast::<u32>(), row * height).to_vec();
+            let pixels = std::slice::from_raw_parts(map.as_ptr().cast::<u32>(), row * height);
+            let colours = Vec::from_iter(points.map(|(x, y)| pixels[y * row + x]));
             munmap(map, bytes.get()).ok()?;
-            pixels
+            colours
         };
         if shown.depth() == 30 {
             let to_8_bits = |it: u32| (it >> 6 & 0xff0000) | (it >> 4 & 0xff00) | (it >> 2 & 0xff);
-            pixels.iter_mut().for_each(|pixel| *pixel = to_8_bits(*pixel));
+            colours.iter_mut().for_each(|colour| *colour = to_8_bits(*colour));
         }
-        Some((pixels, row))
+        Some(colours)
     }
 
     /// Whether the frame that is scanned out has about this colour at each of these points.
     pub fn shows(&self, points: &[((usize, usize), u32)]) -> bool {
-        let Some((pixels, row)) = self.frame() else { return false };
-        points.iter().all(|&((x, y), colour)| {
-            let mut channels =
-                pixels[y * row + x].to_le_bytes().into_iter().zip(colour.to_le_bytes()).take(3);
+        let Some(colours) = self.colours_at(points.iter().map(|(point, _)| *point)) else {
+            return false;
+        };
+        colours.iter().zip(points).all(|(colour, (_, expected))| {
+            let mut channels = colour.to_le_bytes().into_iter().zip(expected.to_le_bytes()).take(3);
             channels.all(|(seen, wanted)| seen.abs_diff(wanted) <= COLOUR_TOLERANCE)
         })
     }
