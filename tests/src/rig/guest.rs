@@ -6,7 +6,7 @@ use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
 use super::analyser::{Analyser, now_ms};
-use super::card::Card;
+use super::card::{Card, Timing};
 use crate::binaries::{self, is_inside_rig};
 use crate::board_files::board_text;
 use crate::expect::wait_until;
@@ -39,11 +39,21 @@ pub fn boot(init: Init, arguments: &[&str]) -> Command {
 pub fn run(init: Init, body: impl FnOnce(&Rig)) {
     if is_inside_rig() {
         let rig = Rig::new(init, Analyser::start_noting_stalls());
+        warm_up_emulator(&rig.analyser);
         body(&rig);
         rig.analyser.clear();
     } else {
         run_this_test_in_a_guest(init);
     }
+}
+
+/// QEMU translates code as it first runs, which makes the kernel's first modeset tens of
+/// milliseconds slow. So that one is ours, before the record begins.
+fn warm_up_emulator(analyser: &Analyser) {
+    let card = Card::open();
+    card.set_mode(Timing(25_175, [640, 656, 752, 800], [480, 490, 492, 525])).unwrap();
+    card.switch_off().unwrap();
+    drop(analyser.take());
 }
 
 fn run_this_test_in_a_guest(init: Init) {
