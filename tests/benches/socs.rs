@@ -19,36 +19,21 @@ const TRACING: &str = "/sys/kernel/tracing";
 fn main() {
     let choice = Choice::of_arguments();
     let peers: &str = binaries::peers_for_aarch64().display().to_string().leak();
-    let boot = |clock: &[&'static str]| {
-        let flags = [clock, &["--files", peers]].concat().leak();
-        Setup { flags, ..Setup::new(soc::IMX8MP_DUAL, LATENESS_PANEL) }.boot()
-    };
-    println!("== the SoC rig, by counted instructions");
-    let mut guest = boot(&[]);
-    if choice.has("client") {
-        guest.light();
-        client(&mut guest);
-        guest.stop();
-        guest.forget();
-    }
-    if choice.has("lateness") {
-        lateness(&mut guest, COUNTED_LATENESS_CYCLES);
-    }
-    drop(guest);
-    println!("== the SoC rig, by this machine's clock");
-    let mut guest = boot(&["--real-time"]);
-    for (name, benchmark) in [("client", client as fn(&mut Guest)), ("size", size)] {
+    // Each benchmark has a guest of its own, which is lit when it gets it.
+    let run = |name, clock: &str, flags: &[&'static str], benchmark: &dyn Fn(&mut Guest)| {
         if choice.has(name) {
+            println!("== {name} on the SoC rig, by the {clock} clock");
+            let flags = [flags, &["--files", peers]].concat().leak();
+            let mut guest = Setup { flags, ..Setup::new(soc::IMX8MP_DUAL, LATENESS_PANEL) }.boot();
             guest.light();
             benchmark(&mut guest);
-            guest.stop();
-            guest.forget();
         }
-    }
-    if choice.has("lateness") {
-        lateness(&mut guest, LATENESS_CYCLES);
-    }
-    drop(guest);
+    };
+    run("client", "counted", &[], &client);
+    run("client", "host", &["--real-time"], &client);
+    run("size", "host", &["--real-time"], &size);
+    run("lateness", "counted", &[], &|guest| lateness(guest, COUNTED_LATENESS_CYCLES));
+    run("lateness", "host", &["--real-time"], &|guest| lateness(guest, LATENESS_CYCLES));
     if choice.has("sequences") {
         [soc::IMX8MP, soc::IMX8MP_DUAL, soc::AM65].into_iter().for_each(sequences);
     }
@@ -64,6 +49,7 @@ fn client(guest: &mut Guest) {
     let marks = Vec::from_iter(Event::read_all(&marks));
     let times_ms = Vec::from_iter(marks.windows(2).map(|pair| pair[1].at_ms - pair[0].at_ms));
     print_client_times(&clients, &times_ms);
+    guest.stop();
 }
 
 fn size(guest: &mut Guest) {
@@ -72,10 +58,10 @@ fn size(guest: &mut Guest) {
     );
     print!("{}", guest.sh("grep -e VmRSS -e RssAnon /proc/$daemon/status; stat -c '%n: %s bytes on disk' /usr/bin/panel*"));
     print_wake_ups("$daemon", |script| guest.sh(script));
+    guest.stop();
 }
 
 fn lateness(guest: &mut Guest, cycles: usize) {
-    guest.light();
     let bare_log = guest.sh(&format!(
         "loads=; for core in $(seq 0 $(($(nproc) - 1))); do taskset -c $core sh -c 'while :; do :; done' & loads=\"$loads $!\"; done
         bare-sleep >/run/bare & loads=\"$loads $!\"

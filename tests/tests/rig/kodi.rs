@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::installed::{crash, install, with_systemd, write_board};
 use super::players::{FILM_HZ, HALVES, PANEL, cycle_power, film};
-use super::sharing::painter;
+use super::sharing::{painter, wait_for_daemons_picture};
 
 fn log() -> String {
     String::from_utf8_lossy(&std::fs::read("/var/lib/kodi/.kodi/temp/kodi.log").unwrap_or_default())
@@ -194,7 +194,7 @@ fn kodi_plays_films_at_their_rates_and_its_add_on_drives_the_panel() {
             act("ActivateScreensaver");
             wait_for_brightness(rig, 0);
             sh("pkill -KILL kodi.bin");
-            wait_until("the daemon's own picture is back", || painter() == "paneld");
+            wait_for_daemons_picture();
             sh("systemctl start paneld-kodi");
             wait_until_kodi_draws();
             wait_for_brightness(rig, 69);
